@@ -1,0 +1,2 @@
+//! Finite-domain constraints.
+#![forbid(unsafe_code)]

@@ -1,0 +1,2 @@
+//! Linear constraints over reals.
+#![forbid(unsafe_code)]
