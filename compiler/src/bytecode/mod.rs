@@ -75,6 +75,17 @@ pub struct Function {
     /// Inner handlers come before the ones around them.
     pub handlers: Vec<Handler>,
     pub matches: Vec<MatchTable>,
+    /// Inner calls come before the ones around them.
+    pub inlined: Vec<InlinedCall>,
+}
+
+/// The code in `start..end` stands for a call, which a backtrace should still show.
+#[derive(Clone, Debug)]
+pub struct InlinedCall {
+    pub start: Label,
+    pub end: Label,
+    pub callee: String,
+    pub call: Span,
 }
 
 /// An exception in `start..end` is put in `packet`, and execution goes on at `target`.
