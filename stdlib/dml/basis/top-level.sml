@@ -1,8 +1,15 @@
-(* provides: ^ size ord chr real exnName *)
+(* provides: ^ size ord chr str concat implode explode substring real vector exnName print *)
 
 val op ^ = _primitive "^"
 val size = _primitive "String.size"
 val ord = _primitive "Char.ord"
 val chr = _primitive "Char.chr"
+val str = _primitive "String.str"
+val concat = _primitive "String.concat"
+val implode = _primitive "String.implode"
+val explode = _primitive "String.explode"
+val substring = _primitive "String.substring"
 val real = _primitive "Real.fromInt"
+val vector = _primitive "Vector.fromList"
 val exnName = _primitive "exnName"
+val print = _primitive "print"

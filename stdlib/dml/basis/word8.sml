@@ -1,0 +1,3 @@
+(* provides: Word8 *)
+
+structure Word8 = WordFn (val wordSize = 8)
