@@ -1,13 +1,16 @@
 (* provides: Word Word32 *)
 
-structure Word =
-struct
-  local structure General = WordFn (val wordSize = 32) in open General end
+local
+  structure General = WordFn (val wordSize = 32)
 
   (* Literals have this width already, so the machine's own operations serve. *)
-  val andb = _primitive "Word.andb" and orb = _primitive "Word.orb" and xorb = _primitive "Word.xorb"
-  val << = _primitive "Word.<<" and >> = _primitive "Word.>>"
-  val op + = Int.+ and op - = Int.- and op * = Int.* and op div = Int.div and op mod = Int.mod
+  structure Direct =
+  struct
+    val andb = _primitive "Word.andb" and orb = _primitive "Word.orb" and xorb = _primitive "Word.xorb"
+    val << = _primitive "Word.<<" and >> = _primitive "Word.>>"
+    val op + = op + and op - = op - and op * = op * and op div = op div and op mod = op mod
+  end
+in
+  structure Word = struct open General Direct end
+  structure Word32 = Word
 end
-
-structure Word32 = Word

@@ -1,0 +1,7 @@
+(* provides: CommandLine *)
+
+structure CommandLine =
+struct
+  fun name () : string = "dml"
+  fun arguments () : string list = _primitive "arguments" ()
+end
