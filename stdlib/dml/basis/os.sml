@@ -62,7 +62,7 @@ struct
 
     fun sleep (time : Time.time) : unit = _primitive "sleep" (real (Int.max (time, 0)) / 1E9)
 
-    fun atExit (action : unit -> unit) : unit = _primitive "atExit" action
-    val exit = terminate
+    val atExit = ExitActions.add
+    fun exit (status : status) : 'a = (ExitActions.run (); terminate status)
   end
 end
