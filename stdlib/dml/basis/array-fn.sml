@@ -3,7 +3,8 @@
 (* `pack` turns a plain vector into the kind that goes with these arrays, and `unpack` turns it back. *)
 functor ArrayFn (val sub : 'a array * int -> 'a val pack : 'a vector -> 'v val unpack : 'v -> 'a vector) =
 struct
-  local structure Traversal = TraversalFn (val length = _primitive "Array.length" val sub = sub) in open Traversal end
+  local structure Traversal = TraversalFn (val length = _primitive "Array.length" val sub = sub)
+  in open Traversal end
 
   val maxLen = 0x7FFFFFFF
   val fromList = _primitive "Array.fromList"
@@ -19,12 +20,15 @@ struct
 
   fun vector (items : 'a array) : 'v = pack (_primitive "Array.extract" (items, 0, length items))
 
-  fun copy {src : 'a array, dst : 'a array, di : int} : unit = _primitive "Array.blit" (src, 0, length src, dst, di)
+  fun copy {src : 'a array, dst : 'a array, di : int} : unit =
+    _primitive "Array.blit" (src, 0, length src, dst, di)
 
   fun copyVec {src : 'v, dst : 'a array, di : int} : unit =
     let val items = unpack src
     in _primitive "Array.blit" (items, 0, _primitive "Vector.length" items, dst, di) end
 
-  fun modifyi (f : int * 'a -> 'a) (items : 'a array) : unit = appi (fn (i, x) => update (items, i, f (i, x))) items
+  fun modifyi (f : int * 'a -> 'a) (items : 'a array) : unit =
+    appi (fn (i, x) => update (items, i, f (i, x))) items
+
   fun modify (f : 'a -> 'a) (items : 'a array) : unit = appi (fn (i, x) => update (items, i, f x)) items
 end

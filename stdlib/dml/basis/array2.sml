@@ -29,10 +29,12 @@ struct
     if j < 0 orelse j >= columns then raise Subscript else Array.update (items, i * columns + j, value)
 
   fun row (grid : 'a array, i : int) : 'a vector =
-    if i < 0 orelse i >= nRows grid then raise Subscript else Vector.tabulate (nCols grid, fn j => sub (grid, i, j))
+    if i < 0 orelse i >= nRows grid then raise Subscript
+    else Vector.tabulate (nCols grid, fn j => sub (grid, i, j))
 
   fun column (grid : 'a array, j : int) : 'a vector =
-    if j < 0 orelse j >= nCols grid then raise Subscript else Vector.tabulate (nRows grid, fn i => sub (grid, i, j))
+    if j < 0 orelse j >= nCols grid then raise Subscript
+    else Vector.tabulate (nRows grid, fn i => sub (grid, i, j))
 
   local
     fun whole (grid : 'a array) : 'a region = {base = grid, row = 0, col = 0, nrows = NONE, ncols = NONE}
@@ -64,7 +66,9 @@ struct
       foldi order (fn (_, _, x, sum) => f (x, sum)) initial (whole grid)
 
     fun app (order : traversal) (f : 'a -> unit) (grid : 'a array) : unit = appi order (f o #3) (whole grid)
-    fun modify (order : traversal) (f : 'a -> 'a) (grid : 'a array) : unit = modifyi order (f o #3) (whole grid)
+
+    fun modify (order : traversal) (f : 'a -> 'a) (grid : 'a array) : unit =
+      modifyi order (f o #3) (whole grid)
 
     fun tabulate (order : traversal) (rows : int, columns : int, f : int * int -> 'a) : 'a array =
       let val grid = array (rows, columns, 0)

@@ -21,7 +21,10 @@ struct
   fun isDigit (c : char) : bool = c >= #"0" andalso c <= #"9"
   fun isAlpha (c : char) : bool = isLower c orelse isUpper c
   fun isAlphaNum (c : char) : bool = isAlpha c orelse isDigit c
-  fun isHexDigit (c : char) : bool = isDigit c orelse c >= #"a" andalso c <= #"f" orelse c >= #"A" andalso c <= #"F"
+
+  fun isHexDigit (c : char) : bool =
+    isDigit c orelse c >= #"a" andalso c <= #"f" orelse c >= #"A" andalso c <= #"F"
+
   fun isSpace (c : char) : bool = c = #" " orelse c >= #"\t" andalso c <= #"\r"
   fun isPrint (c : char) : bool = c >= #" " andalso c <= #"~"
   fun isGraph (c : char) : bool = c > #" " andalso c <= #"~"

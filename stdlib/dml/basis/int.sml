@@ -26,7 +26,8 @@ struct
   val scan = Numeral.integer
   fun fromString (text : string) : int option = Numeral.scanString (scan Numeral.DEC) text
 
-  val op + = op + and op - = op - and op * = op * and op div = op div and op mod = op mod and ~ = ~ and abs = abs
+  val op + = op + and op - = op - and op * = op *
+  val op div = op div and op mod = op mod and ~ = ~ and abs = abs
   val op < = op < and op <= = op <= and op > = op > and op >= = op >=
 end
 

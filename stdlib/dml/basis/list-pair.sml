@@ -47,7 +47,8 @@ struct
 
   fun zipEq (lists : 'a list * 'b list) : ('a * 'b) list = mapEq (fn pair => pair) lists
 
-  fun appEq (f : 'a * 'b -> unit) (lists : 'a list * 'b list) : unit = foldlEq (fn (x, y, _) => f (x, y)) () lists
+  fun appEq (f : 'a * 'b -> unit) (lists : 'a list * 'b list) : unit =
+    foldlEq (fn (x, y, _) => f (x, y)) () lists
 
   fun allEq (test : 'a * 'b -> bool) (x :: xs : 'a list, y :: ys : 'b list) : bool =
         test (x, y) andalso allEq test (xs, ys)

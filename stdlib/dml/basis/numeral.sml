@@ -13,7 +13,8 @@ struct
 
   fun skipSpace (next : _, stream : 's) : 's =
     case next stream of
-      SOME (c, rest) => if c = #" " orelse c >= #"\t" andalso c <= #"\r" then skipSpace (next, rest) else stream
+      SOME (c, rest) =>
+        if c = #" " orelse c >= #"\t" andalso c <= #"\r" then skipSpace (next, rest) else stream
     | NONE => stream
 
   (* What follows a word, in either case. *)
@@ -21,14 +22,16 @@ struct
     let fun match ([], rest) = SOME rest
           | match (c :: cs, rest) =
               case next rest of
-                SOME (d, rest) => if d = c orelse c >= #"a" andalso ord d = ord c - 32 then match (cs, rest) else NONE
+                SOME (d, rest) =>
+                  if d = c orelse c >= #"a" andalso ord d = ord c - 32 then match (cs, rest) else NONE
               | NONE => NONE
     in match (explode expected, stream) end
 
   (* Whether a minus sign comes next, and what follows the sign if there is one. *)
   fun sign (next : _, stream : 's) : bool * 's =
     case next stream of
-      SOME (c, rest) => if c = #"~" orelse c = #"-" then (true, rest) else (false, if c = #"+" then rest else stream)
+      SOME (c, rest) =>
+        if c = #"~" orelse c = #"-" then (true, rest) else (false, if c = #"+" then rest else stream)
     | NONE => (false, stream)
 
   (* The value of the next digits, of which it takes at most `limit` unless that is negative; how many; the rest. *)

@@ -29,7 +29,8 @@ struct
 
     val chDir = _primitive "OS.chDir" and getDir = _primitive "OS.getDir"
     val mkDir = _primitive "OS.mkDir" and rmDir = _primitive "OS.rmDir" and remove = _primitive "OS.remove"
-    val isDir = _primitive "OS.isDir" and isLink = _primitive "OS.isLink" and readLink = _primitive "OS.readLink"
+    val isDir = _primitive "OS.isDir" and isLink = _primitive "OS.isLink"
+    val readLink = _primitive "OS.readLink"
     val fullPath = _primitive "OS.fullPath" and tmpName = _primitive "OS.tmpName"
     val modTime = _primitive "OS.modTime" and fileSize = _primitive "OS.fileSize"
 

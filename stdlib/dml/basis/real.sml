@@ -32,7 +32,10 @@ struct
   fun ?= (a : real, b : real) : bool = not (a < b orelse a > b)
   fun min (a : real, b : real) : real = if a <= b orelse isNan b then a else b
   fun max (a : real, b : real) : real = if a >= b orelse isNan b then a else b
-  fun sign (x : real) : int = if x < 0.0 then ~1 else if x > 0.0 then 1 else if isNan x then raise Domain else 0
+
+  fun sign (x : real) : int =
+    if x < 0.0 then ~1 else if x > 0.0 then 1 else if isNan x then raise Domain else 0
+
   fun sameSign (a : real, b : real) : bool = signBit a = signBit b
   fun checkFloat (x : real) : real = if isFinite x then x else if isNan x then raise Div else raise Overflow
 

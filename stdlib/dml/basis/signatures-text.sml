@@ -6,11 +6,14 @@ sig
   val minChar : char and maxChar : char and maxOrd : int
   val ord : char -> int and chr : int -> char and succ : char -> char and pred : char -> char
   val compare : char * char -> order
-  val < : char * char -> bool and <= : char * char -> bool and > : char * char -> bool and >= : char * char -> bool
+  val < : char * char -> bool and <= : char * char -> bool
+  val > : char * char -> bool and >= : char * char -> bool
   val contains : string -> char -> bool and notContains : string -> char -> bool
   val toLower : char -> char and toUpper : char -> char
-  val isAscii : char -> bool and isAlpha : char -> bool and isAlphaNum : char -> bool and isCntrl : char -> bool
-  val isDigit : char -> bool and isGraph : char -> bool and isHexDigit : char -> bool and isLower : char -> bool
+  val isAscii : char -> bool and isAlpha : char -> bool
+  val isAlphaNum : char -> bool and isCntrl : char -> bool
+  val isDigit : char -> bool and isGraph : char -> bool
+  val isHexDigit : char -> bool and isLower : char -> bool
   val isPrint : char -> bool and isSpace : char -> bool and isPunct : char -> bool and isUpper : char -> bool
   val toString : char -> string and fromString : string -> char option
   val toCString : char -> string and fromCString : string -> char option
@@ -51,13 +54,16 @@ sig
   val explode : substring -> char list and translate : (char -> string) -> substring -> string
   val isPrefix : string -> substring -> bool and isSuffix : string -> substring -> bool
   val isSubstring : string -> substring -> bool and position : string -> substring -> substring * substring
-  val compare : substring * substring -> order and collate : (char * char -> order) -> substring * substring -> order
+  val compare : substring * substring -> order
+  val collate : (char * char -> order) -> substring * substring -> order
   val splitl : (char -> bool) -> substring -> substring * substring
   val splitr : (char -> bool) -> substring -> substring * substring
   val splitAt : substring * int -> substring * substring
   val dropl : (char -> bool) -> substring -> substring and dropr : (char -> bool) -> substring -> substring
   val takel : (char -> bool) -> substring -> substring and taker : (char -> bool) -> substring -> substring
-  val tokens : (char -> bool) -> substring -> substring list and fields : (char -> bool) -> substring -> substring list
+  val tokens : (char -> bool) -> substring -> substring list
+  val fields : (char -> bool) -> substring -> substring list
   val app : (char -> unit) -> substring -> unit
-  val foldl : (char * 'a -> 'a) -> 'a -> substring -> 'a and foldr : (char * 'a -> 'a) -> 'a -> substring -> 'a
+  val foldl : (char * 'a -> 'a) -> 'a -> substring -> 'a
+  val foldr : (char * 'a -> 'a) -> 'a -> substring -> 'a
 end

@@ -9,9 +9,13 @@ struct
 
   fun subslice ((whole, start, count) : 's * int * int, skip : int, wanted : int option) : 's * int * int =
     let val kept = case wanted of SOME kept => kept | NONE => count - skip
-    in if skip < 0 orelse kept < 0 orelse skip + kept > count then raise Subscript else (whole, start + skip, kept) end
+    in
+      if skip < 0 orelse kept < 0 orelse skip + kept > count then raise Subscript
+      else (whole, start + skip, kept)
+    end
 
-  fun slice (whole : 's, start : int, wanted : int option) : 's * int * int = subslice (full whole, start, wanted)
+  fun slice (whole : 's, start : int, wanted : int option) : 's * int * int =
+    subslice (full whole, start, wanted)
 
   fun getItem ((whole, start, count) : 's * int * int) : ('a * ('s * int * int)) option =
     if count = 0 then NONE else SOME (sub (whole, start), (whole, start + 1, count - 1))

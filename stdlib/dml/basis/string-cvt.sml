@@ -23,7 +23,9 @@ struct
           | NONE => (implode (rev taken), stream)
     in read ([], stream) end
 
-  fun takel (test : char -> bool) (next : (char, 's) reader) (stream : 's) : string = #1 (splitl test next stream)
+  fun takel (test : char -> bool) (next : (char, 's) reader) (stream : 's) : string =
+    #1 (splitl test next stream)
+
   fun dropl (test : char -> bool) (next : (char, 's) reader) (stream : 's) : 's = #2 (splitl test next stream)
   fun skipWS (next : (char, 's) reader) (stream : 's) : 's = Numeral.skipSpace (next, stream)
   val scanString = Numeral.scanString

@@ -66,7 +66,10 @@ struct
       List.filter (not o isEmpty) (fields isDelimiter part)
 
     fun translate (f : char -> string) (part : substring) : string = String.translate f (cut part)
-    fun concatWith (separator : string) (parts : substring list) : string = String.concatWith separator (map cut parts)
+
+    fun concatWith (separator : string) (parts : substring list) : string =
+      String.concatWith separator (map cut parts)
+
     fun concat (parts : substring list) : string = String.concat (map cut parts)
     fun explode (part : substring) : char list = String.explode (cut part)
 

@@ -29,7 +29,8 @@ struct
     fun peek (File (number, name) : stream, offset : int) : char option =
           guard ("lookahead", name, fn () => _primitive "File.peek" (number, offset))
       | peek (Text (text, ref position), offset) =
-          if position + offset < size text then SOME (_primitive "String.sub" (text, position + offset)) else NONE
+          if position + offset < size text then SOME (_primitive "String.sub" (text, position + offset))
+          else NONE
   in
     type instream = stream
     type outstream = stream
@@ -41,7 +42,8 @@ struct
     fun openAppend (path : string) : outstream = opened ("openAppend", "append") path
     fun openString (text : string) : instream = Text (text, ref 0)
 
-    fun closeIn (File (number, name) : instream) : unit = guard ("close", name, fn () => _primitive "File.close" number)
+    fun closeIn (File (number, name) : instream) : unit =
+      guard ("close", name, fn () => _primitive "File.close" number)
       | closeIn (Text (text, position)) = position := size text
 
     val closeOut = closeIn
@@ -93,7 +95,10 @@ struct
 
     fun output1 (stream : outstream, c : char) : unit = output (stream, str c)
     fun outputSubstr (stream : outstream, part : substring) : unit = output (stream, substring part)
-    fun flushOut (stream : outstream) : unit = writing ("flushOut", stream, fn number => (_primitive "File.flush" number; true))
+
+    fun flushOut (stream : outstream) : unit =
+      writing ("flushOut", stream, fn number => (_primitive "File.flush" number; true))
+
     val print = print
   end
 end

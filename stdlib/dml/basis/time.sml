@@ -19,18 +19,24 @@ struct
   fun toMicroseconds (time : time) : int = Int.quot (time, 1000)
   fun toNanoseconds (time : time) : int = time
 
-  fun fromReal (seconds : real) : time = round (seconds * 1E9) handle Overflow => raise Time | Domain => raise Time
+  fun fromReal (seconds : real) : time =
+    round (seconds * 1E9) handle Overflow => raise Time | Domain => raise Time
+
   fun toReal (time : time) : real = real time / 1E9
 
   local
     fun power (places : int) : int = if places = 0 then 1 else 10 * power (places - 1)
-    fun rounded (numerator : int, denominator : int) : int = (2 * numerator + denominator) div (2 * denominator)
+
+    fun rounded (numerator : int, denominator : int) : int =
+      (2 * numerator + denominator) div (2 * denominator)
   in
     fun fmt (places : int) (time : time) : string =
       let val scale = if places < 0 then raise Size else power places
           val units = rounded (abs time * scale, 1000000000)
           val fraction = substring (Int.toString (scale + units mod scale), 1, places)
-      in concat [if time < 0 then "~" else "", Int.toString (units div scale), if places = 0 then "" else ".", fraction] end
+      in
+        concat [if time < 0 then "~" else "", Int.toString (units div scale), if places = 0 then "" else ".", fraction]
+      end
 
     fun scan (next : (char, 's) StringCvt.reader) (stream : 's) : (time * 's) option =
       let val (negative, start) = Numeral.sign (next, Numeral.skipSpace (next, stream))
@@ -40,7 +46,10 @@ struct
               SOME rest => Numeral.digits (10, ~1, next, rest)
             | NONE => (0, 0, point)
           val time = fromSeconds seconds + rounded (fromSeconds fraction, power places)
-      in if count + places = 0 then NONE else SOME (if negative then ~time else time, if places = 0 then point else rest) end
+      in
+        if count + places = 0 then NONE
+        else SOME (if negative then ~time else time, if places = 0 then point else rest)
+      end
   end
 
   fun toString (time : time) : string = fmt 3 time

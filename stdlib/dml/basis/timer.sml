@@ -17,5 +17,7 @@ struct
 
   (* Collection is not timed apart from the rest. *)
   fun checkGCTime (_ : cpu_timer) : Time.time = 0
-  fun checkCPUTimes (timer : cpu_timer) : {nongc : _, gc : _} = {nongc = checkCPUTimer timer, gc = {usr = 0, sys = 0}}
+
+  fun checkCPUTimes (timer : cpu_timer) : {nongc : _, gc : _} =
+    {nongc = checkCPUTimer timer, gc = {usr = 0, sys = 0}}
 end

@@ -19,7 +19,9 @@ struct
     let fun from (i, sum) = if i >= 0 then from (i - 1, f (i, sub (items, i), sum)) else sum
     in from (length items - 1, initial) end
 
-  fun foldr (f : 'a * 'b -> 'b) (initial : 'b) (items : 's) : 'b = foldri (fn (_, x, sum) => f (x, sum)) initial items
+  fun foldr (f : 'a * 'b -> 'b) (initial : 'b) (items : 's) : 'b =
+    foldri (fn (_, x, sum) => f (x, sum)) initial items
+
   fun appi (f : int * 'a -> unit) (items : 's) : unit = foldli (fn (i, x, _) => (f (i, x); ())) () items
   fun app (f : 'a -> unit) (items : 's) : unit = foldl (fn (x, _) => (f x; ())) () items
 

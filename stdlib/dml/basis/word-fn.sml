@@ -22,13 +22,17 @@ struct
   fun notb (w : word) : word = fromInt ~1 - w
   fun << (w : word, places : word) : word = _primitive "Word.<<" (fromLarge w, places)
   fun >> (w : word, places : word) : word = _primitive "Word.>>" (fromLarge w, places)
-  fun ~>> (w : word, places : word) : word = if toIntX w < 0 then notb (>> (notb w, places)) else >> (w, places)
+
+  fun ~>> (w : word, places : word) : word =
+    if toIntX w < 0 then notb (>> (notb w, places)) else >> (w, places)
 
   fun compare (a : word, b : word) : order = if a < b then LESS else if a = b then EQUAL else GREATER
   fun min (a : word, b : word) : word = fromLarge (if a < b then a else b)
   fun max (a : word, b : word) : word = fromLarge (if a < b then b else a)
 
-  fun fmt (radix : StringCvt.radix) (w : word) : string = _primitive "Int.format" (Numeral.base radix, toInt w)
+  fun fmt (radix : StringCvt.radix) (w : word) : string =
+    _primitive "Int.format" (Numeral.base radix, toInt w)
+
   fun toString (w : word) : string = fmt Numeral.HEX w
 
   fun scan (radix : StringCvt.radix) (next : (char, 's) StringCvt.reader) (stream : 's) : (word * 's) option =

@@ -9,7 +9,8 @@ struct
     datatype ('k, 'v) bucket = Vacant | Entry of int * 'k * 'v * ('k, 'v) bucket
     datatype ('k, 'v) table = Table of ('k -> int) * ('k * 'k -> bool) * int ref * ('k, 'v) bucket array ref
 
-    val sub = _primitive "Array.sub" and update = _primitive "Array.update" and width = _primitive "Array.length"
+    val sub = _primitive "Array.sub" and update = _primitive "Array.update"
+    val width = _primitive "Array.length"
 
     (* An odd number of buckets spreads codes that differ only in their high bits. *)
     fun vacant (count : int) : _ bucket array = _primitive "Array.array" (count, Vacant)
@@ -29,20 +30,26 @@ struct
       in from (0, Vacant, initial) end
 
     fun push (code : int, key : 'k, value : 'v, buckets : _ bucket array) : _ bucket array =
-      let val i = code mod width buckets in update (buckets, i, Entry (code, key, value, sub (buckets, i))); buckets end
+      let val i = code mod width buckets
+      in update (buckets, i, Entry (code, key, value, sub (buckets, i))); buckets end
   in
     type ('k, 'v) hash_table = ('k, 'v) table
 
-    fun newWith (hash : 'k -> int, same : 'k * 'k -> bool) : _ table = Table (hash, same, ref 0, ref (vacant fewest))
+    fun newWith (hash : 'k -> int, same : 'k * 'k -> bool) : _ table =
+      Table (hash, same, ref 0, ref (vacant fewest))
+
     fun new () : _ table = newWith (Value.hash, op =)
 
     fun numItems (Table (_, _, count, _) : _ table) : int = !count
     fun clear (Table (_, _, count, store) : _ table) : unit = (count := 0; store := vacant fewest)
 
     fun find (Table (hash, same, _, store) : _ table, key : 'k) : 'v option =
-      let val code = hash key val buckets = !store in search (same, code, key, sub (buckets, code mod width buckets)) end
+      let val code = hash key val buckets = !store
+      in search (same, code, key, sub (buckets, code mod width buckets)) end
 
-    fun lookup (table : _ table, key : 'k) : 'v = case find (table, key) of SOME value => value | NONE => raise NotFound
+    fun lookup (table : _ table, key : 'k) : 'v =
+      case find (table, key) of SOME value => value | NONE => raise NotFound
+
     fun inDomain (table : _ table, key : 'k) : bool = case find (table, key) of SOME _ => true | NONE => false
 
     fun insert (Table (hash, same, count, store) : _ table, key : 'k, value : 'v) : unit =
@@ -66,13 +73,16 @@ struct
       in
         case search (same, code, key, sub (buckets, i)) of
           NONE => NONE
-        | found => (update (buckets, i, without (same, code, key, sub (buckets, i))); count := !count - 1; found)
+        | found =>
+            (update (buckets, i, without (same, code, key, sub (buckets, i))); count := !count - 1; found)
       end
 
     fun foldi (f : 'k * 'v * 'b -> 'b) (initial : 'b) (Table (_, _, _, store) : _ table) : 'b =
       fold (fn (_, k, v, sum) => f (k, v, sum), initial, !store)
 
-    fun appi (f : 'k * 'v -> unit) (table : _ table) : unit = foldi (fn (k, v, _) => ignore (f (k, v))) () table
+    fun appi (f : 'k * 'v -> unit) (table : _ table) : unit =
+      foldi (fn (k, v, _) => ignore (f (k, v))) () table
+
     fun listItemsi (table : _ table) : ('k * 'v) list = foldi (fn (k, v, rest) => (k, v) :: rest) [] table
     fun listKeys (table : _ table) : 'k list = map #1 (listItemsi table)
     fun listItems (table : _ table) : 'v list = map #2 (listItemsi table)

@@ -79,7 +79,8 @@ struct
       | descend (f, sum, Node (_, left, k, v, right)) = descend (f, f (k, v, descend (f, sum, right)), left)
 
     fun relabel (_ : _, Leaf : _ tree) : _ tree = Leaf
-      | relabel (f, Node (count, left, k, v, right)) = Node (count, relabel (f, left), k, f (k, v), relabel (f, right))
+      | relabel (f, Node (count, left, k, v, right)) =
+          Node (count, relabel (f, left), k, f (k, v), relabel (f, right))
   in
     type ('k, 'v) map = ('k, 'v) ordered
 
@@ -90,14 +91,19 @@ struct
     fun numItems (Map (_, tree) : _ map) : int = size tree
     fun isEmpty (items : _ map) : bool = numItems items = 0
 
-    fun insert (Map (compare, tree) : _ map, key : 'k, value : 'v) : _ map = Map (compare, put (compare, tree, key, value))
+    fun insert (Map (compare, tree) : _ map, key : 'k, value : 'v) : _ map =
+      Map (compare, put (compare, tree, key, value))
+
     fun insert' ((key, value) : 'k * 'v, items : _ map) : _ map = insert (items, key, value)
     fun remove (Map (compare, tree) : _ map, key : 'k) : _ map = Map (compare, without (compare, tree, key))
     fun singleton (key : 'k, value : 'v) : _ map = insert (empty, key, value)
     fun fromList (pairs : ('k * 'v) list) : _ map = foldl insert' empty pairs
 
     fun find (Map (compare, tree) : _ map, key : 'k) : 'v option = get (compare, tree, key)
-    fun lookup (items : _ map, key : 'k) : 'v = case find (items, key) of SOME value => value | NONE => raise NotFound
+
+    fun lookup (items : _ map, key : 'k) : 'v =
+      case find (items, key) of SOME value => value | NONE => raise NotFound
+
     fun inDomain (items : _ map, key : 'k) : bool = case find (items, key) of SOME _ => true | NONE => false
     fun firsti (Map (_, tree) : _ map) : ('k * 'v) option = leftmost tree
     fun lasti (Map (_, tree) : _ map) : ('k * 'v) option = rightmost tree
@@ -106,11 +112,21 @@ struct
     fun insertWith (combine : 'v * 'v -> 'v) (items : _ map, key : 'k, value : 'v) : _ map =
       insert (items, key, case find (items, key) of SOME old => combine (old, value) | NONE => value)
 
-    fun foldli (f : 'k * 'v * 'b -> 'b) (initial : 'b) (Map (_, tree) : _ map) : 'b = ascend (f, initial, tree)
-    fun foldri (f : 'k * 'v * 'b -> 'b) (initial : 'b) (Map (_, tree) : _ map) : 'b = descend (f, initial, tree)
-    fun foldl (f : 'v * 'b -> 'b) (initial : 'b) (items : _ map) : 'b = foldli (fn (_, v, sum) => f (v, sum)) initial items
-    fun foldr (f : 'v * 'b -> 'b) (initial : 'b) (items : _ map) : 'b = foldri (fn (_, v, sum) => f (v, sum)) initial items
-    fun appi (f : 'k * 'v -> unit) (items : _ map) : unit = foldli (fn (k, v, _) => ignore (f (k, v))) () items
+    fun foldli (f : 'k * 'v * 'b -> 'b) (initial : 'b) (Map (_, tree) : _ map) : 'b =
+      ascend (f, initial, tree)
+
+    fun foldri (f : 'k * 'v * 'b -> 'b) (initial : 'b) (Map (_, tree) : _ map) : 'b =
+      descend (f, initial, tree)
+
+    fun foldl (f : 'v * 'b -> 'b) (initial : 'b) (items : _ map) : 'b =
+      foldli (fn (_, v, sum) => f (v, sum)) initial items
+
+    fun foldr (f : 'v * 'b -> 'b) (initial : 'b) (items : _ map) : 'b =
+      foldri (fn (_, v, sum) => f (v, sum)) initial items
+
+    fun appi (f : 'k * 'v -> unit) (items : _ map) : unit =
+      foldli (fn (k, v, _) => ignore (f (k, v))) () items
+
     fun app (f : 'v -> unit) (items : _ map) : unit = appi (f o #2) items
     fun mapi (f : 'k * 'v -> 'w) (Map (compare, tree) : _ map) : _ map = Map (compare, relabel (f, tree))
     fun map (f : 'v -> 'w) (items : _ map) : _ map = mapi (f o #2) items

@@ -25,16 +25,28 @@ struct
 
   fun union (sets : 'a set * 'a set) : 'a set = Map.unionWith ignore sets
   fun intersection (sets : 'a set * 'a set) : 'a set = Map.intersectWith ignore sets
-  fun difference (left : 'a set, right : 'a set) : 'a set = filter (fn item => not (member (right, item))) left
+
+  fun difference (left : 'a set, right : 'a set) : 'a set =
+    filter (fn item => not (member (right, item))) left
+
   fun partition (test : 'a -> bool) (set : 'a set) : 'a set * 'a set =
     let val kept = filter test set in (kept, difference (set, kept)) end
 
   fun isSubset (left : 'a set, right : 'a set) : bool = all (fn item => member (right, item)) left
-  fun compare (left : 'a set, right : 'a set) : order = List.collate (Map.order left) (toList left, toList right)
+
+  fun compare (left : 'a set, right : 'a set) : order =
+    List.collate (Map.order left) (toList left, toList right)
+
   fun equal (sets : 'a set * 'a set) : bool = compare sets = EQUAL
 
-  fun foldl (f : 'a * 'b -> 'b) (initial : 'b) (set : 'a set) : 'b = Map.foldli (fn (x, _, sum) => f (x, sum)) initial set
-  fun foldr (f : 'a * 'b -> 'b) (initial : 'b) (set : 'a set) : 'b = Map.foldri (fn (x, _, sum) => f (x, sum)) initial set
+  fun foldl (f : 'a * 'b -> 'b) (initial : 'b) (set : 'a set) : 'b =
+    Map.foldli (fn (x, _, sum) => f (x, sum)) initial set
+
+  fun foldr (f : 'a * 'b -> 'b) (initial : 'b) (set : 'a set) : 'b =
+    Map.foldri (fn (x, _, sum) => f (x, sum)) initial set
+
   fun app (f : 'a -> unit) (set : 'a set) : unit = Map.appi (f o #1) set
-  fun map (f : 'a -> 'a) (set : 'a set) : 'a set = foldl (fn (x, done) => add (done, f x)) (emptyWith (Map.order set)) set
+
+  fun map (f : 'a -> 'a) (set : 'a set) : 'a set =
+    foldl (fn (x, done) => add (done, f x)) (emptyWith (Map.order set)) set
 end

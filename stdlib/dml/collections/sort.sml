@@ -29,7 +29,9 @@ in
       in map #2 (mergeSort (after, map (fn x => (key x, x)) items)) end
 
     fun ascending (items : 'a list) : 'a list = sort Value.compare items
-    fun unique (compare : 'a * 'a -> order) (items : 'a list) : 'a list = distinct (compare, sort compare items)
+
+    fun unique (compare : 'a * 'a -> order) (items : 'a list) : 'a list =
+      distinct (compare, sort compare items)
 
     fun array (compare : 'a * 'a -> order) (items : 'a array) : unit =
       let fun put (x, i) = (Array.update (items, i, x); i + 1)
