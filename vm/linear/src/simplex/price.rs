@@ -1,0 +1,201 @@
+//! The main loop, and the choice of a column to move.
+//!
+//! Broken bounds are mended first. Then each level is made optimal among the moves that cost the
+//! stronger levels nothing, so no number of weak wishes can outweigh a strong one.
+
+use super::factor::gather;
+use super::{Col, Column, Scratch, Side, Simplex, reset};
+use crate::Error;
+use crate::number::Approx;
+
+/// After this many steps that go nowhere, Bland's rule takes over, and that cannot cycle.
+const PATIENCE: usize = 30;
+/// Up to this many rows, an answer is computed from a fresh factorisation, for its last digits.
+const FRESH_ROWS: usize = 128;
+
+/// A way in which a nonbasic column can move.
+#[derive(Clone, Copy, Debug)]
+pub struct Move {
+    pub col: Col,
+    pub rising: bool,
+    /// The change in cost for each unit moved.
+    pub slope: Approx,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Feasibility,
+    Level(u64),
+}
+
+impl Column {
+    #[inline]
+    pub(super) fn can_move(&self, rising: bool) -> bool {
+        if rising {
+            !self.upper.is_finite() || self.value.compare(&self.upper).is_lt()
+        } else {
+            !self.lower.is_finite() || self.value.compare(&self.lower).is_gt()
+        }
+    }
+
+    /// Whether a nonbasic column that moves so is above its kink.
+    #[inline]
+    pub(super) fn moves_above(&self, rising: bool) -> bool {
+        let order = self.kink.as_ref().map(|kink| self.value.compare(&kink.at));
+        order.is_some_and(|order| if order.is_eq() { rising } else { order.is_gt() })
+    }
+
+    #[inline]
+    fn slope(&self, goal: Goal, above: impl FnOnce() -> bool) -> f64 {
+        match (goal, &self.kink) {
+            (Goal::Feasibility, _) => {
+                self.broken().map_or(0.0, |side| if side == Side::Lower { -1.0 } else { 1.0 })
+            }
+            (Goal::Level(level), Some(kink)) if kink.level == level => {
+                if above() {
+                    kink.slope_above
+                } else {
+                    kink.slope_below
+                }
+            }
+            _ => 0.0,
+        }
+    }
+}
+
+impl Simplex {
+    /// Finds a point within all bounds. After `Infeasible`, [`conflict`](Self::conflict) says why.
+    pub fn find_feasible(&mut self) -> Result<(), Error> {
+        if self.stale || self.doubtful { self.run(false) } else { Ok(()) }
+    }
+
+    /// Finds a point within all bounds whose costs are lexicographically least.
+    pub fn optimise(&mut self) -> Result<(), Error> {
+        self.run(true)
+    }
+
+    fn run(&mut self, with_costs: bool) -> Result<(), Error> {
+        let mut stalled = 0;
+        for _ in 0..10_000 + 200 * self.columns.len() {
+            self.refresh()?;
+            self.doubtful = self.doubtful && self.columns.iter().any(|column| column.broken().is_some());
+            let cautious = stalled > PATIENCE;
+            let choice = if self.doubtful || with_costs { self.choose(cautious) } else { None };
+            let verdict = match choice {
+                Some((goal, chosen)) => match self.step(goal, chosen, cautious) {
+                    Some(moved) => {
+                        stalled = if moved { 0 } else { stalled + 1 };
+                        continue;
+                    }
+                    None if goal == Goal::Feasibility => Err(Error::Unstable),
+                    None => Err(Error::Unbounded),
+                },
+                None if self.doubtful => Err(Error::Infeasible),
+                None => Ok(()),
+            };
+            if !self.scratch.factor.has_updates() || verdict.is_ok() && self.rows.len() > FRESH_ROWS {
+                return verdict;
+            }
+            self.scratch.factor.invalidate();
+            self.stale = true;
+        }
+        Err(Error::Unstable)
+    }
+
+    fn choose(&mut self, cautious: bool) -> Option<(Goal, Move)> {
+        self.list_moves();
+        let goals = if self.doubtful { 1 } else { self.levels.len() };
+        for index in 0..goals {
+            if self.scratch.moves.is_empty() {
+                break;
+            }
+            let goal = if self.doubtful { Goal::Feasibility } else { Goal::Level(self.levels[index].0) };
+            self.price_moves(goal);
+            let mut gainful = self.scratch.moves.iter().filter(|option| option.slope.value < 0.0);
+            let chosen = match cautious {
+                true => gainful.next(),
+                // Among equals the newest column moves, which is the one a user has just constrained.
+                false => gainful.rev().min_by(|a, b| a.slope.value.total_cmp(&b.slope.value)),
+            };
+            if let Some(&chosen) = chosen {
+                return Some((goal, chosen));
+            }
+            self.scratch.moves.retain(|option| option.slope.is_zero());
+        }
+        None
+    }
+
+    fn list_moves(&mut self) {
+        self.scratch.moves.clear();
+        for (col, column) in self.columns.iter().enumerate().filter(|(_, column)| !column.basic) {
+            for rising in [false, true] {
+                if column.can_move(rising) {
+                    self.scratch.moves.push(Move { col, rising, slope: Approx::ZERO });
+                }
+            }
+        }
+    }
+
+    fn price_moves(&mut self, goal: Goal) {
+        self.price(|_, column| column.slope(goal, || column.above).into());
+        let Scratch { moves, by_row, .. } = &mut self.scratch;
+        for option in moves {
+            let column = &self.columns[option.col];
+            let own = column.slope(goal, || column.moves_above(option.rising));
+            let slope = gather(own.into(), &column.entries, by_row);
+            option.slope = if option.rising { slope } else { slope.times(-1.0) };
+        }
+    }
+
+    /// Prices the rows, given what a unit of each basic column costs.
+    pub(super) fn price(&mut self, cost: impl Fn(Col, &Column) -> Approx) {
+        let Scratch { factor, by_row, by_column, .. } = &mut self.scratch;
+        let costs = self.columns.iter().enumerate();
+        by_column.clear();
+        by_column
+            .extend(costs.map(|(col, column)| if column.basic { cost(col, column) } else { Approx::ZERO }));
+        reset(by_row, self.rows.len());
+        if by_column.iter().any(|cost| !cost.is_zero()) {
+            factor.solve_transposed(by_column, by_row);
+        }
+    }
+
+    /// At the latest prices: what it costs to raise a nonbasic column, whose own cost is `own`, by one.
+    pub(super) fn reduced_cost(&self, col: Col, own: Approx) -> Approx {
+        gather(own, &self.columns[col].entries, &self.scratch.by_row)
+    }
+
+    /// After `Infeasible`: bounds that cannot all hold.
+    pub fn conflict(&mut self) -> Vec<(Col, Side)> {
+        self.price(|_, column| column.slope(Goal::Feasibility, || false).into());
+        let blamed = |(col, column): (Col, &Column)| {
+            if column.basic {
+                return column.broken().map(|side| (col, side));
+            }
+            let cost = self.reduced_cost(col, Approx::ZERO).value;
+            (cost != 0.0).then_some((col, if cost > 0.0 { Side::Lower } else { Side::Upper }))
+        };
+        self.columns.iter().enumerate().filter_map(blamed).collect()
+    }
+
+    /// After `optimise` with kinks at one level: the further bounds that leave just the optimal points.
+    /// They come from complementary slackness, so they are exact and add no dense row for the cost.
+    pub fn optimal_face(&mut self, level: u64) -> Vec<(Col, Side, Approx)> {
+        let goal = Goal::Level(level);
+        self.price(|_, column| column.slope(goal, || column.above).into());
+        let mut bounds = Vec::new();
+        for (col, column) in self.columns.iter().enumerate().filter(|(_, column)| !column.is_pinned()) {
+            for (side, rising) in [(Side::Lower, false), (Side::Upper, true)] {
+                let above = if column.basic { column.above } else { column.moves_above(rising) };
+                let own = column.slope(goal, || above);
+                let cost = if column.basic { 0.0 } else { self.reduced_cost(col, own.into()).value };
+                if if rising { cost > 0.0 } else { cost < 0.0 } {
+                    bounds.push((col, side, column.value.real));
+                } else if let Some(kink) = column.corner().filter(|_| above != rising) {
+                    bounds.push((col, side, kink.at.real));
+                }
+            }
+        }
+        bounds
+    }
+}
