@@ -101,10 +101,11 @@ pub struct Penalty {
 }
 
 /// Why a request was refused. The store or solver still means what it meant before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Error {
-    /// No point satisfies the constraints, or none attains the least cost.
     Infeasible,
+    /// The cost comes as near as one likes to this value, but strict constraints keep it above.
+    Unattained(f64),
     NotFinite,
     Unbounded,
     Unstable,
@@ -116,6 +117,7 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
             Error::Infeasible => "the linear constraints have no solution",
+            Error::Unattained(_) => "the objective has no least value",
             Error::NotFinite => "a number in a linear constraint is infinite or not a number",
             Error::Unbounded => "the objective is unbounded",
             Error::Unstable => "the linear constraints are too ill-conditioned to solve in floating point",

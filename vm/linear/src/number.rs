@@ -63,6 +63,11 @@ impl Approx {
         self.value == 0.0
     }
 
+    /// The same number, trusted to a thousand times less.
+    pub fn blurred(self) -> Approx {
+        Approx { value: self.value, scale: 1e3 * self.scale }
+    }
+
     /// The number with few decimal digits that this one cannot be told from, if there is one.
     pub fn tidied(self) -> f64 {
         let size = self.value.abs();

@@ -10,6 +10,8 @@ use crate::number::Approx;
 
 /// After this many steps that go nowhere, Bland's rule takes over, and that cannot cycle.
 const PATIENCE: usize = 30;
+/// After rounding has broken a feasible point this often, slight breaches are forgiven.
+const MOST_RELAPSES: usize = 8;
 /// Up to this many rows, an answer is computed from a fresh factorisation, for its last digits.
 const FRESH_ROWS: usize = 128;
 
@@ -66,19 +68,49 @@ impl Column {
 impl Simplex {
     /// Finds a point within all bounds. After `Infeasible`, [`conflict`](Self::conflict) says why.
     pub fn find_feasible(&mut self) -> Result<(), Error> {
-        if self.stale || self.doubtful { self.run(false) } else { Ok(()) }
+        if self.stale || self.doubtful { self.run(false, false) } else { Ok(()) }
+    }
+
+    /// As `find_feasible`, for bounds that have been met before.
+    pub fn regain_feasible(&mut self) -> Result<(), Error> {
+        if self.stale || self.doubtful { self.run(false, true) } else { Ok(()) }
     }
 
     /// Finds a point within all bounds whose costs are lexicographically least.
     pub fn optimise(&mut self) -> Result<(), Error> {
-        self.run(true)
+        self.run(true, false)
     }
 
-    fn run(&mut self, with_costs: bool) -> Result<(), Error> {
-        let mut stalled = 0;
-        for _ in 0..10_000 + 200 * self.columns.len() {
+    /// A gap as narrow as the noise can look closed from one basis and open from the next. Moving the
+    /// bounds that are only just broken settles the matter. Returns whether there were any.
+    fn forgive(&mut self) -> bool {
+        let mut any = false;
+        for column in &mut self.columns {
+            let Some(side) = column.broken() else { continue };
+            if column.value.real.blurred().minus(column.bound(side).real).is_zero() {
+                any = true;
+                match side {
+                    _ if column.is_pinned() => (column.lower, column.upper) = (column.value, column.value),
+                    Side::Lower => column.lower = column.value,
+                    Side::Upper => column.upper = column.value,
+                }
+            }
+        }
+        any
+    }
+
+    fn run(&mut self, with_costs: bool, mut known_feasible: bool) -> Result<(), Error> {
+        let (mut stalled, mut relapses, mut was_feasible) = (0, 0, false);
+        let limit = 10_000 + 200 * self.columns.len();
+        for round in 0..limit {
             self.refresh()?;
+            if relapses > MOST_RELAPSES || round > limit / 4 {
+                self.forgive();
+            }
             self.doubtful = self.doubtful && self.columns.iter().any(|column| column.broken().is_some());
+            relapses += usize::from(was_feasible && self.doubtful);
+            was_feasible = !self.doubtful;
+            known_feasible |= was_feasible;
             let cautious = stalled > PATIENCE;
             let choice = if self.doubtful || with_costs { self.choose(cautious) } else { None };
             let verdict = match choice {
@@ -90,6 +122,8 @@ impl Simplex {
                     None if goal == Goal::Feasibility => Err(Error::Unstable),
                     None => Err(Error::Unbounded),
                 },
+                None if self.doubtful && known_feasible && self.forgive() => continue,
+                None if self.doubtful && known_feasible => Err(Error::Unstable),
                 None if self.doubtful => Err(Error::Infeasible),
                 None => Ok(()),
             };

@@ -75,7 +75,8 @@ impl Store {
     fn atomically<T>(&mut self, change: impl FnOnce(&mut State) -> Result<T, Error>) -> Result<T, Error> {
         let mark = self.mark();
         let state = self.state.get_or_insert_default();
-        let result = state.settle().and_then(|()| change(state));
+        let result =
+            state.simplex.regain_feasible().and_then(|()| state.settle()).and_then(|()| change(state));
         if result.is_ok() {
             self.release(mark)
         } else {
@@ -117,7 +118,7 @@ impl Store {
     }
 
     /// Keeps only the points where `form` is least, and returns that value. Calls in a row are therefore
-    /// lexicographic levels. `Infeasible` means that a strict constraint excludes every such point.
+    /// lexicographic levels.
     pub fn minimise(&mut self, form: &Form) -> Result<f64, Error> {
         self.atomically(|state| state.minimise(form))
     }

@@ -87,25 +87,28 @@ impl State {
         self.under(cost, |simplex| simplex.optimise().map(|()| simplex.optimal_face(LEVEL)))
     }
 
-    fn narrow(&mut self, bounds: Vec<(Col, Side, Approx)>) -> Result<(), Error> {
-        for (col, side, bound) in bounds {
-            self.tighten(col, side, bound, false)?;
+    /// Narrows the store to `face`, where the cost is `least`.
+    fn narrow(&mut self, face: Vec<(Col, Side, Approx)>, least: f64) -> Result<f64, Error> {
+        let bounded =
+            face.into_iter().try_for_each(|(col, side, bound)| self.tighten(col, side, bound, false));
+        match bounded.and_then(|()| self.settle()) {
+            Err(Error::Infeasible) => Err(Error::Unattained(least + 0.0)),
+            other => other.map(|()| least + 0.0),
         }
-        self.settle()
     }
 
     pub fn minimise(&mut self, form: &Form) -> Result<f64, Error> {
         let (cost, constant) = self.linear_cost(form)?;
         let face = self.best_face(&cost)?;
         let least = self.linear_value(&cost, constant);
-        self.narrow(face).map(|()| least)
+        self.narrow(face, least)
     }
 
     pub fn minimise_sum(&mut self, penalties: &[Penalty]) -> Result<f64, Error> {
         let cost = self.penalty_cost(penalties)?;
         let face = self.best_face(&cost)?;
         let least = cost.distances(&self.simplex).map(|(distance, weight)| weight * distance).sum::<f64>();
-        self.narrow(face).map(|()| least + 0.0)
+        self.narrow(face, least)
     }
 
     /// The errors are the same at all the best points, since the cost is strictly convex in them.
@@ -128,6 +131,6 @@ impl State {
             }
         }
         self.simplex.restore_deltas();
-        solved.and_then(|()| self.narrow(face)).map(|()| least + 0.0)
+        solved.and_then(|()| self.narrow(face, least))
     }
 }

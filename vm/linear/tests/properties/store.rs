@@ -124,7 +124,10 @@ fn minimising_keeps_exactly_the_best_points() {
             if oracle::satisfiable(&posted) {
                 assert!(close(result.unwrap(), least), "seed {seed}");
             } else {
-                assert_eq!(result, Err(Error::Infeasible), "seed {seed}");
+                assert!(
+                    matches!(result, Err(Error::Unattained(limit)) if close(limit, least)),
+                    "seed {seed}"
+                );
                 posted.pop();
             }
         }
@@ -214,8 +217,10 @@ fn least_squares_meet_the_optimality_condition() {
         }
         let descent = evaluate(&gradient, &point) - before.bounds(&gradient).unwrap().0;
         assert!(descent < 1e-7, "seed {seed}: can still descend by {descent}");
-        let (found, expected) =
-            (store.bounds(&Var(0).into()).unwrap(), same_errors.bounds(&Var(0).into()).unwrap());
+        let range = |store: &mut Store| {
+            store.bounds(&Var(0).into()).unwrap_or_else(|error| panic!("seed {seed}: {error}"))
+        };
+        let (found, expected) = (range(&mut store), range(&mut same_errors));
         assert!(
             (found.0 - expected.0).abs() + (found.1 - expected.1).abs() < 1e-4,
             "seed {seed}: {found:?} {expected:?}"
