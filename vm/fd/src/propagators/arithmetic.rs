@@ -1,0 +1,284 @@
+//! Products, quotients, remainders, powers and absolute values.
+
+use super::interval::{
+    self, HUGE, Interval, confine, corners, div_ceil, div_floor, div_truncate, hull, mul, signed_parts,
+};
+use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
+use crate::set::normalize;
+use crate::{Constraint, Domains, Halt, INFINITY, NEG_INFINITY, Outcome, Relation, Rounding, Store, Var};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Operation {
+    Times,
+    Div(Rounding),
+    Mod(Rounding),
+    Pow,
+}
+
+/// Remainders and powers are tried pair by pair when there are no more pairs than this.
+const MOST_PAIRS: u64 = 128;
+
+fn divide(rounding: Rounding, x: i128, y: i128) -> i128 {
+    if rounding == Rounding::Floor { div_floor(x, y) } else { div_truncate(x, y) }
+}
+
+fn power(x: i128, y: i128) -> Option<i128> {
+    let sign = if x < 0 && y % 2 != 0 { -1 } else { 1 };
+    match (x.abs(), y) {
+        (0, ..0) => None,
+        (_, 0) | (1, _) => Some(sign),
+        (_, ..0) => Some(0),
+        (base, _) => Some(sign * base.saturating_pow(y.min(128) as u32)),
+    }
+}
+
+impl Operation {
+    /// Bounds on the results for arguments in these intervals, exact for single values; `None` if there are none.
+    fn image(self, x: Interval, y: Interval) -> Option<Interval> {
+        match self {
+            Operation::Times => Some(corners(x, y, mul)),
+            Operation::Div(rounding) => {
+                hull(signed_parts(y).map(|y| corners(x, y, |x, y| divide(rounding, x, y))))
+            }
+            Operation::Mod(rounding) => hull(signed_parts(y).map(|y| remainders(rounding, x, y))),
+            Operation::Pow => {
+                let within =
+                    |(min, max): Interval, values: [i128; 6]| values.map(move |value| value.clamp(min, max));
+                let bases = within(x, [x.0, x.1, -1, 0, 1, 2]);
+                let exponents = within(y, [y.0, y.0 + 1, y.1 - 1, y.1, -1, 0]);
+                let powers =
+                    bases.into_iter().flat_map(|x| exponents.into_iter().filter_map(move |y| power(x, y)));
+                // Negative powers of most bases are 0, which the corners can miss.
+                let zero = (y.0 < 0 && (x.0 < -1 || x.1 > 1)).then_some(0);
+                hull(powers.chain(zero).map(|power| (power, power)))
+            }
+        }
+    }
+}
+
+/// For divisors of one sign.
+fn remainders(rounding: Rounding, x: Interval, y: Interval) -> Interval {
+    let finite = x.0 != -HUGE && x.1 != HUGE;
+    if finite && y.0 == y.1 {
+        let quotient = divide(rounding, x.0, y.0);
+        if quotient == divide(rounding, x.1, y.0) {
+            return (x.0 - quotient * y.0, x.1 - quotient * y.0);
+        }
+    }
+    let most = y.0.abs().max(y.1.abs()) - 1;
+    match rounding {
+        Rounding::Truncate => (x.0.clamp(-most, 0), x.1.clamp(0, most)),
+        Rounding::Floor if y.0 > 0 => (0, if x.0 >= 0 { x.1.min(most) } else { most }),
+        Rounding::Floor => (if x.1 <= 0 { x.0.max(-most) } else { -most }, 0),
+    }
+}
+
+/// The dividends whose quotient by `y` is within `quotient`.
+fn dividends(rounding: Rounding, quotient: Interval, y: i128) -> Interval {
+    let negate = |(min, max): Interval| (-max, -min);
+    if y < 0 {
+        return negate(dividends(rounding, quotient, -y));
+    }
+    let truncates = rounding == Rounding::Truncate;
+    let lower = if truncates && quotient.0 <= 0 { 1 - y } else { 0 };
+    let upper = if truncates && quotient.1 < 0 { 0 } else { y - 1 };
+    (interval::add(mul(quotient.0, y), lower), interval::add(mul(quotient.1, y), upper))
+}
+
+/// Moves each bound of `var` past the values that `possible` rules out, by bisection.
+fn shave(domains: &mut Domains, var: Var, possible: impl Fn(Interval) -> bool) -> Outcome {
+    let (min, max) = interval::of(domains, var);
+    let (first, last) = (i128::from(domains.min(var)), i128::from(domains.max(var)));
+    let bisect = |mut out: i128, mut kept: i128, reaches: &dyn Fn(i128) -> bool| {
+        if reaches(out) {
+            return out;
+        }
+        while out.abs_diff(kept) > 1 {
+            let middle = out.midpoint(kept);
+            *if reaches(middle) { &mut kept } else { &mut out } = middle;
+        }
+        kept
+    };
+    let low = bisect(first, last, &|to| possible((min, to)));
+    let high = bisect(last, first, &|from| possible((from, max)));
+    confine(domains, var, (low, high))
+}
+
+pub(super) fn post(store: &mut Store, operation: Operation, x: Var, y: Var, result: Var) -> Outcome {
+    match (operation, store.value(x).map(|value| (value, y)).or(store.value(y).map(|value| (value, x)))) {
+        (Operation::Times, Some(term)) => {
+            return store.post(Constraint::linear(vec![term, (-1, result)], Relation::Eq, 0));
+        }
+        (Operation::Div(_) | Operation::Mod(_), _) => store.domains.remove(y, 0)?,
+        _ => {}
+    }
+    store.add_propagator(Arithmetic { operation, x, y, result });
+    Ok(())
+}
+
+struct Arithmetic {
+    operation: Operation,
+    x: Var,
+    y: Var,
+    result: Var,
+}
+
+impl Arithmetic {
+    /// Prunes `factor`, given that multiplying it by `other` gives the result.
+    fn prune_factor(&self, domains: &mut Domains, factor: Var, other: Var) -> Outcome {
+        if !domains.contains(self.result, 0) {
+            domains.remove(other, 0)?;
+        } else if domains.contains(other, 0) {
+            return Ok(());
+        }
+        let product = interval::of(domains, self.result);
+        let quotients = signed_parts(interval::of(domains, other)).map(|divisor| {
+            if product.0 >= 0 && divisor.0 > 0 {
+                (div_ceil(product.0, divisor.1), div_floor(product.1, divisor.0))
+            } else {
+                (corners(product, divisor, div_ceil).0, corners(product, divisor, div_floor).1)
+            }
+        });
+        confine(domains, factor, hull(quotients).ok_or(Halt::Failed)?)
+    }
+
+    fn prune_square(&self, domains: &mut Domains) -> Outcome {
+        let (least, most) = magnitudes(domains, self.x);
+        confine(domains, self.result, (mul(least, least), mul(most, most)))?;
+        let (min, max) = interval::of(domains, self.result);
+        confine_magnitude(domains, self.x, (if min == 0 { 0 } else { (min - 1).isqrt() + 1 }, max.isqrt()))
+    }
+
+    fn try_pairs(&self, domains: &mut Domains) -> Outcome {
+        let mut kept = [Vec::new(), Vec::new(), Vec::new()];
+        for x in domains.values(self.x) {
+            for y in domains.values(self.y) {
+                let Some((result, _)) = self.operation.image((x.into(), x.into()), (y.into(), y.into()))
+                else {
+                    continue;
+                };
+                let result = result.clamp(NEG_INFINITY.into(), INFINITY.into()) as i64;
+                if domains.contains(self.result, result) {
+                    kept.iter_mut().zip([x, y, result]).for_each(|(kept, value)| kept.push((value, value)));
+                }
+            }
+        }
+        kept.iter_mut().zip([self.x, self.y, self.result]).try_for_each(|(kept, var)| {
+            normalize(kept);
+            domains.keep_ranges(var, kept)
+        })
+    }
+
+    fn prune_arguments(&self, domains: &mut Domains, x: Interval, y: Interval) -> Outcome {
+        let result = interval::of(domains, self.result);
+        let possible =
+            |x, y| self.operation.image(x, y).is_some_and(|(min, max)| min <= result.1 && max >= result.0);
+        let is_few = |domains: &Domains| {
+            let bounded = domains.is_bounded(self.x) && domains.is_bounded(self.y);
+            bounded && domains.size(self.x).saturating_mul(domains.size(self.y)) <= MOST_PAIRS
+        };
+        match self.operation {
+            Operation::Times => {
+                self.prune_factor(domains, self.x, self.y)?;
+                self.prune_factor(domains, self.y, self.x)
+            }
+            Operation::Div(rounding) if y.0 == y.1 => {
+                confine(domains, self.x, dividends(rounding, result, y.0))
+            }
+            Operation::Mod(_) | Operation::Pow if is_few(domains) => self.try_pairs(domains),
+            _ => {
+                shave(domains, self.x, |x| possible(x, y))?;
+                shave(domains, self.y, |y| possible(x, y))
+            }
+        }
+    }
+}
+
+impl Propagator for Arithmetic {
+    fn subscribe(&self, to: &mut Subscriber) {
+        let on_bounds = matches!(self.operation, Operation::Times | Operation::Div(_));
+        to.wake_all(&[self.x, self.y, self.result], if on_bounds { Events::BOUNDS } else { Events::DOMAIN });
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+        if self.operation == Operation::Times && self.x == self.y {
+            return self.prune_square(domains).map(|()| Status::NoFixpoint);
+        }
+        let (x, y) = (interval::of(domains, self.x), interval::of(domains, self.y));
+        let image = self.operation.image(x, y).ok_or(Halt::Failed)?;
+        confine(domains, self.result, image)?;
+        let total = self.operation != Operation::Pow || y.0 >= 0 || x.0 > 0 || x.1 < 0;
+        if image.0 == image.1 && total {
+            return Ok(Status::Subsumed);
+        }
+        self.prune_arguments(domains, x, y).map(|()| Status::NoFixpoint)
+    }
+
+    fn describe(&self, _: &Domains) -> Option<Constraint> {
+        let Arithmetic { x, y, result, .. } = *self;
+        Some(match self.operation {
+            Operation::Times => Constraint::Times { x, y, result },
+            Operation::Div(rounding) => Constraint::Div { x, y, result, rounding },
+            Operation::Mod(rounding) => Constraint::Mod { x, y, result, rounding },
+            Operation::Pow => Constraint::Pow { x, y, result },
+        })
+    }
+
+    fn cost(&self) -> Cost {
+        if self.operation == Operation::Times { Cost::Constant } else { Cost::Linear }
+    }
+}
+
+/// The least and greatest absolute value.
+fn magnitudes(domains: &Domains, var: Var) -> Interval {
+    let (min, max) = interval::of(domains, var);
+    let nearest = [domains.next_value(var, 0), domains.previous_value(var, 0)].into_iter().flatten();
+    (nearest.map(|value| i128::from(value).abs()).min().unwrap_or(0), max.max(-min))
+}
+
+fn confine_magnitude(domains: &mut Domains, var: Var, (least, most): Interval) -> Outcome {
+    confine(domains, var, (-most, most))?;
+    let inner = (least - 1) as i64;
+    domains.remove_range(var, -inner, inner)
+}
+
+pub(super) fn post_abs(store: &mut Store, x: Var, result: Var) -> Outcome {
+    store.add_propagator(Abs { x, result });
+    Ok(())
+}
+
+struct Abs {
+    x: Var,
+    result: Var,
+}
+
+impl Propagator for Abs {
+    fn subscribe(&self, to: &mut Subscriber) {
+        to.wake(self.x, Events::DOMAIN);
+        to.wake(self.result, Events::DOMAIN);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+        let was_fixed = domains.is_fixed(self.x);
+        confine(domains, self.result, magnitudes(domains, self.x))?;
+        confine_magnitude(domains, self.x, interval::of(domains, self.result))?;
+        let (min, max) = domains.bounds(self.result);
+        if max < INFINITY - 64 && max - min < 64 {
+            // Bit `i` stands for the magnitude `min + i`, and after reversal for `-min - 63 + i`.
+            let either_sign = domains.bits(self.x, min) | domains.bits(self.x, -min - 63).reverse_bits();
+            domains.keep_bits(self.result, min, either_sign)?;
+            let gone = !domains.bits(self.result, min);
+            domains.remove_bits(self.x, min, gone)?;
+            domains.remove_bits(self.x, -min - 63, gone.reverse_bits())?;
+        }
+        Ok(if was_fixed { Status::Subsumed } else { Status::NoFixpoint })
+    }
+
+    fn describe(&self, _: &Domains) -> Option<Constraint> {
+        Some(Constraint::Abs { x: self.x, result: self.result })
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Constant
+    }
+}
