@@ -1,18 +1,27 @@
 //! The DML compiler: text to syntax tree to resolved core to bytecode. It does no I/O.
+//!
+//! The passes, in order: `syntax` parses; `resolve` turns names, modules and patterns into the core
+//! language of `ir`; `optimise` rewrites that; `generate` makes closures and allocates registers.
+//! Deeply nested input needs a thread with a 256 MB stack.
 #![forbid(unsafe_code)]
 
 pub mod bytecode;
 mod diagnostic;
+mod disassemble;
+mod generate;
 mod host;
+mod ir;
+mod optimise;
+mod program;
+mod resolve;
 mod session;
+mod symbol;
+mod syntax;
 mod text;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use disassemble::disassemble;
 pub use host::{Dialect, File, Host, provided_names};
-pub use session::{Binding, Compiled, Session, is_incomplete};
+pub use session::{Binding, Compiled, Session};
+pub use syntax::{MAX_NESTING, is_incomplete};
 pub use text::decode_text;
-
-/// Lists the functions of a unit; `earlier` are the units before it, for names and sources.
-pub fn disassemble(_unit: &bytecode::Unit, _earlier: &[bytecode::Unit]) -> String {
-    String::new()
-}

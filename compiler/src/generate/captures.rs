@@ -1,0 +1,88 @@
+//! What each function names from around it, and which variables of `main` become globals.
+
+use crate::ir::{Lambda, LambdaKind, Op, Step, Supply, Var};
+use rustc_hash::FxHashMap;
+
+/// `main` keeps about this many values in registers, which bounds the cost of its liveness.
+const MOST_IN_MAIN: usize = 100;
+
+pub struct Captures {
+    /// The free variables of each function, by its own variable.
+    pub free: FxHashMap<Var, Vec<Var>>,
+    pub is_global: Vec<bool>,
+    /// How many functions are around each variable.
+    depths: Vec<u32>,
+}
+
+impl Captures {
+    pub fn of_main(body: &[Step], supply: &Supply) -> Captures {
+        let count = supply.var_count();
+        let mut captures =
+            Captures { free: FxHashMap::default(), is_global: vec![false; count], depths: vec![0; count] };
+        captures.walk(body, 0);
+        captures.spill(body);
+        captures
+    }
+
+    fn walk(&mut self, body: &[Step], depth: u32) -> Vec<Var> {
+        let mut free = Vec::new();
+        for step in body {
+            step.outputs.iter().for_each(|var| self.depths[var.index()] = depth);
+            free.extend(step.input_vars().filter(|var| self.depths[var.index()] < depth));
+            match &step.op {
+                Op::Functions(lambdas) => {
+                    for (lambda, &var) in lambdas.iter().zip(&step.outputs) {
+                        let inner = self.function(lambda, depth + 1);
+                        free.extend(inner.iter().filter(|var| self.depths[var.index()] < depth));
+                        self.free.insert(var, inner);
+                    }
+                }
+                Op::Export(_) => step.input_vars().for_each(|var| self.is_global[var.index()] = true),
+                _ => {}
+            }
+        }
+        free.sort_unstable();
+        free.dedup();
+        free
+    }
+
+    fn function(&mut self, lambda: &Lambda, depth: u32) -> Vec<Var> {
+        lambda.parameters.iter().for_each(|var| self.depths[var.index()] = depth);
+        let free = self.walk(&lambda.body, depth);
+        if lambda.kind == LambdaKind::TopLevel {
+            free.iter().for_each(|var| self.is_global[var.index()] = true);
+        }
+        free
+    }
+
+    /// Makes globals of the values that come when `main` is already full. Those of a loop stay in
+    /// registers, which backtracking restores.
+    fn spill(&mut self, body: &[Step]) {
+        if body.len() < MOST_IN_MAIN {
+            return;
+        }
+        let mut last_uses = vec![0; self.depths.len()];
+        let mut last_jumps = FxHashMap::default();
+        for (position, step) in body.iter().enumerate() {
+            let captured = step.outputs.iter().filter_map(|var| self.free.get(var)).flatten().copied();
+            step.input_vars().chain(captured).for_each(|var| last_uses[var.index()] = position);
+            if let Op::Jump(label) = step.op {
+                last_jumps.insert(label, position);
+            }
+        }
+        let (mut held, mut loop_end) = (Vec::new(), 0);
+        for (position, step) in body.iter().enumerate() {
+            if let Op::Loop(label) = step.op {
+                loop_end = loop_end.max(last_jumps[&label]);
+            }
+            for var in step.outputs.iter().filter(|_| position >= loop_end) {
+                let last_use = last_uses[var.index()];
+                if last_use > position + MOST_IN_MAIN && !self.is_global[var.index()] {
+                    held.retain(|&until| until > position);
+                    self.is_global[var.index()] = held.len() == MOST_IN_MAIN;
+                    held.extend((held.len() < MOST_IN_MAIN).then_some(last_use));
+                }
+            }
+        }
+    }
+}

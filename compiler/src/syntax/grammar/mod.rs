@@ -1,0 +1,244 @@
+//! The grammar, as chumsky parsers over tokens.
+//!
+//! No two alternatives start with the same phrase, so parsing is linear. Most parsers are boxed,
+//! which keeps their types small.
+
+mod declaration;
+mod expression;
+mod module;
+mod pattern;
+mod types;
+
+use super::MAX_NESTING;
+use super::ast::{Dec, Literal, Name};
+use super::token::{Keyword, Lexeme, Token};
+use crate::bytecode::{Constant, SourceId, Span};
+use crate::symbol::{Field, Symbol};
+use chumsky::error::{Error, LabelError};
+use chumsky::input::InputRef;
+use chumsky::prelude::*;
+use chumsky::util::MaybeRef;
+use std::sync::Arc;
+
+type Tokens<'a> = &'a [Lexeme];
+/// The context is the depth of nesting.
+type Extra = extra::Full<Failure, (), usize>;
+type Phrase<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra>;
+
+trait Parses<'a, T>: Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a {}
+impl<'a, T, P: Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a> Parses<'a, T> for P {}
+
+/// What the parser may look for, besides a keyword.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expected {
+    Expression,
+    Pattern,
+    Type,
+    Declaration,
+    Specification,
+    Label,
+    Name,
+    Shallower,
+    /// A token that could go on with the phrase, and is not worth a mention.
+    More,
+}
+
+impl Expected {
+    /// The most telling first.
+    pub const KINDS: &[(Expected, &str)] = &[
+        (Expected::Type, "a type"),
+        (Expected::Declaration, "a declaration"),
+        (Expected::Specification, "a specification"),
+        (Expected::Expression, "an expression"),
+        (Expected::Pattern, "a pattern"),
+        (Expected::Label, "a label"),
+        (Expected::Name, "a name"),
+    ];
+
+    /// Whether its absence says more than that of a closing keyword.
+    pub fn is_essential(self) -> bool {
+        matches!(self, Expected::Type)
+    }
+
+    fn bit(self) -> u128 {
+        1 << (Keyword::ALL.len() + self as usize)
+    }
+}
+
+/// The furthest token reached, and the set of what could have stood there.
+#[derive(Clone, Copy, Debug)]
+pub struct Failure {
+    pub at: usize,
+    expected: u128,
+}
+
+impl Failure {
+    pub fn wants(self, kind: Expected) -> bool {
+        self.expected & kind.bit() != 0
+    }
+
+    pub fn wants_keyword(self, keyword: Keyword) -> bool {
+        self.expected & 1 << keyword as u32 != 0
+    }
+
+    pub fn is_too_deep(self) -> bool {
+        self.wants(Expected::Shallower)
+    }
+}
+
+impl<'a> Error<'a, Tokens<'a>> for Failure {
+    fn merge(self, other: Failure) -> Failure {
+        Failure { at: self.at, expected: self.expected | other.expected }
+    }
+}
+
+impl<'a, L> LabelError<'a, Tokens<'a>, L> for Failure {
+    fn expected_found<E: IntoIterator<Item = L>>(
+        _: E,
+        _: Option<MaybeRef<'a, Lexeme>>,
+        span: SimpleSpan,
+    ) -> Self {
+        Failure { at: span.start, expected: 0 }
+    }
+}
+
+pub fn parse(lexemes: &[Lexeme], literals: &[Arc<Constant>], source: SourceId) -> Result<Vec<Dec>, Failure> {
+    let grammar = Grammar { lexemes, literals, source };
+    grammar.program().parse(lexemes).into_result().map_err(|failures| failures[0])
+}
+
+/// What the parsers need to turn tokens into trees.
+#[derive(Clone, Copy)]
+struct Grammar<'a> {
+    lexemes: &'a [Lexeme],
+    literals: &'a [Arc<Constant>],
+    source: SourceId,
+}
+
+fn fail_here<'a>(input: &InputRef<'a, '_, Tokens<'a>, Extra>, expected: u128) -> Failure {
+    Failure { at: *input.cursor().inner(), expected }
+}
+
+/// One token that `accept` takes.
+fn token<'a, T>(expected: u128, accept: impl Fn(Lexeme) -> Option<T> + Clone + 'a) -> impl Parses<'a, T>
+where
+    T: 'a,
+{
+    custom(move |input| {
+        let value = input.peek().and_then(&accept).ok_or_else(|| fail_here(input, expected))?;
+        input.skip();
+        Ok(value)
+    })
+}
+
+fn key<'a>(keyword: Keyword) -> impl Parses<'a, ()> {
+    token(1 << keyword as u32, move |lexeme| (lexeme.token == Token::Keyword(keyword)).then_some(()))
+}
+
+/// Looks ahead, so that a choice among many forms fails in one step.
+fn starting<'a, T: 'a>(
+    expected: Expected,
+    starts: fn(Token) -> bool,
+    phrase: Phrase<'a, T>,
+) -> Phrase<'a, T> {
+    let look = custom(move |input: &mut InputRef<'a, '_, Tokens<'a>, Extra>| match input.peek() {
+        Some(lexeme) if starts(lexeme.token) => Ok(()),
+        _ => Err(fail_here(input, expected.bit())),
+    });
+    look.ignore_then(phrase).boxed()
+}
+
+/// Counts one level of nesting.
+fn nested<'a, T: 'a>(phrase: Phrase<'a, T>) -> Phrase<'a, T> {
+    let within_limit = custom(|input: &mut InputRef<'a, '_, Tokens<'a>, Extra>| {
+        if *input.ctx() > MAX_NESTING { Err(fail_here(input, Expected::Shallower.bit())) } else { Ok(()) }
+    });
+    map_ctx::<_, _, _, Extra, Extra, _>(|depth: &usize| depth + 1, within_limit.ignore_then(phrase)).boxed()
+}
+
+fn many<'a, T: 'a>(item: impl Parses<'a, T>) -> Phrase<'a, Vec<T>> {
+    item.repeated().collect().boxed()
+}
+
+/// One or more items.
+fn separated<'a, T: 'a>(item: Phrase<'a, T>, separator: Keyword) -> Phrase<'a, Vec<T>> {
+    item.separated_by(key(separator)).at_least(1).collect().boxed()
+}
+
+fn commas<'a, T: 'a>(item: Phrase<'a, T>) -> Phrase<'a, Vec<T>> {
+    item.separated_by(key(Keyword::Comma)).collect().boxed()
+}
+
+fn after<'a, T: 'a>(keyword: Keyword, phrase: &Phrase<'a, T>) -> Phrase<'a, T> {
+    key(keyword).ignore_then(phrase.clone()).boxed()
+}
+
+fn between<'a, T: 'a>(open: Keyword, phrase: Phrase<'a, T>, close: Keyword) -> Phrase<'a, T> {
+    phrase.delimited_by(key(open), key(close)).boxed()
+}
+
+/// `keyword a and b and c`.
+fn bindings<'a, T: 'a>(keyword: Keyword, binding: Phrase<'a, T>) -> Phrase<'a, Vec<T>> {
+    after(keyword, &separated(binding, Keyword::And))
+}
+
+fn prepend<T>(first: T, mut rest: Vec<T>) -> Vec<T> {
+    rest.insert(0, first);
+    rest
+}
+
+impl<'a> Grammar<'a> {
+    /// The bytes of a range of tokens, which is not empty.
+    fn span(self, tokens: SimpleSpan) -> Span {
+        let (start, end) = (self.lexemes[tokens.start].start, self.lexemes[tokens.end - 1].end);
+        Span { source: self.source, start, end }
+    }
+
+    fn span_of(self, lexeme: Lexeme) -> Span {
+        Span { source: self.source, start: lexeme.start, end: lexeme.end }
+    }
+
+    fn literal(self, token: Token) -> Option<Literal> {
+        match token {
+            Token::Int(value) => Some(Literal::Int(value)),
+            Token::Literal(index) => Some(Literal::Other(self.literals[index as usize].clone())),
+            _ => None,
+        }
+    }
+
+    fn name_where(self, expected: Expected, accept: fn(Token) -> Option<Symbol>) -> Phrase<'a, Name> {
+        let name =
+            move |lexeme: Lexeme| Some(Name { symbol: accept(lexeme.token)?, span: self.span_of(lexeme) });
+        token(expected.bit(), name).boxed()
+    }
+
+    fn name(self) -> Phrase<'a, Name> {
+        self.name_where(Expected::Name, |token| if let Token::Name(name) = token { Some(name) } else { None })
+    }
+
+    fn path(self) -> Phrase<'a, Name> {
+        self.name_where(Expected::Name, |token| match token {
+            Token::Name(symbol) | Token::Path(symbol) => Some(symbol),
+            _ => None,
+        })
+    }
+
+    /// What may follow `op`, or be declared infix.
+    fn operator(self) -> Phrase<'a, Name> {
+        self.name_where(Expected::Name, |token| match token {
+            Token::Name(symbol) | Token::Path(symbol) => Some(symbol),
+            Token::Keyword(Keyword::Equals) => Some(Keyword::Equals.symbol()),
+            _ => None,
+        })
+    }
+
+    fn label(self) -> Phrase<'a, Field> {
+        let label = |lexeme: Lexeme| match lexeme.token {
+            Token::Name(name) => Some(Field::Name(name)),
+            Token::Keyword(keyword) if keyword.is_dml() => Some(Field::Name(keyword.symbol())),
+            Token::Int(number @ 1..) => Some(Field::Number(number as u32)),
+            _ => None,
+        };
+        token(Expected::Label.bit(), label).boxed()
+    }
+}
