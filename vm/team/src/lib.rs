@@ -1,0 +1,22 @@
+//! All that workers share. It knows nothing of the heap or the language: values are opaque [`Bytes`].
+//!
+//! - [`post`] carries messages between workers, and knows when all of them are idle.
+//! - [`links`] is one worker's side of the variables that have crossed to others.
+//! - [`pool`] holds the open paths, the bound and the results of one parallel search.
+//! - [`checkpoint`] saves pools, and [`cluster`] lets other processes take seats in them.
+//!
+//! Every lock and atomic comes from `sync`, so that `tests/loom.rs` checks this very code.
+#![forbid(unsafe_code)]
+
+pub mod checkpoint;
+pub mod cluster;
+pub mod ledger;
+pub mod links;
+pub mod pool;
+pub mod post;
+pub mod seat;
+mod sync;
+pub mod wire;
+
+/// A packed value.
+pub type Bytes = std::sync::Arc<[u8]>;

@@ -1,0 +1,198 @@
+//! One parallel search: its open tasks, its bound and its results.
+//!
+//! Each worker has a seat, and keeps its own stack of open alternatives in its own heap. To steal, a worker
+//! waits in the pool; the shortage shows in an atomic that busy workers read between dives, and one of them
+//! gives up the shallow end of its stack. So a busy worker takes no lock and writes no shared memory.
+
+use crate::Bytes;
+use crate::ledger::{Ledger, Report, Tally};
+use crate::sync::{AtomicBool, AtomicI64, AtomicUsize, Mutex};
+use crossbeam::utils::CachePadded;
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Called once, when it is worth asking again.
+pub type Waker = Box<dyn FnOnce() + Send>;
+
+pub const NO_BOUND: i64 = i64::MAX;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Take {
+    Task(Bytes),
+    /// The waker will be called.
+    Wait,
+    /// The search is complete or cancelled.
+    Done,
+}
+
+/// What has happened since the caller last asked.
+#[derive(Debug, Default)]
+pub struct News {
+    pub tally: Tally,
+    pub batches: Vec<Bytes>,
+    pub improved: Option<(i64, Bytes)>,
+    pub error: Option<Bytes>,
+    /// Every seat has been left.
+    pub over: bool,
+    /// Nothing is left to explore.
+    pub complete: bool,
+}
+
+struct State {
+    open: VecDeque<Bytes>,
+    /// For each seat, what it has yet to explore as of its last report.
+    claims: Vec<Option<Bytes>>,
+    claimed: usize,
+    seated: usize,
+    waiting: Vec<(usize, Waker)>,
+    /// The results so far. It has batches only if the search is saved.
+    results: Ledger,
+    news: Option<News>,
+    caller: Option<Waker>,
+}
+
+/// Hints, written under the lock and read without it. No other memory is reached through them, and a worker
+/// that reads a stale one only does needless work, so they are relaxed.
+struct Signals {
+    shortage: AtomicUsize,
+    bound: AtomicI64,
+    cancelled: AtomicBool,
+}
+
+pub struct Pool {
+    state: Mutex<State>,
+    signals: CachePadded<Signals>,
+    is_saved: bool,
+}
+
+impl State {
+    fn is_complete(&self) -> bool {
+        self.open.is_empty() && self.claimed == 0
+    }
+}
+
+impl Pool {
+    /// The first news has the ledger's results.
+    pub fn new(mut ledger: Ledger, seats: usize, is_saved: bool) -> Pool {
+        let (tally, batches, improved) = (ledger.tally, ledger.batches.clone(), ledger.best.clone());
+        let signals = Signals {
+            shortage: AtomicUsize::new(0),
+            bound: AtomicI64::new(improved.as_ref().map_or(NO_BOUND, |best| best.0)),
+            cancelled: AtomicBool::new(false),
+        };
+        let state = State {
+            open: std::mem::take(&mut ledger.open).into(),
+            claims: vec![None; seats],
+            claimed: 0,
+            seated: seats,
+            waiting: Vec::new(),
+            results: ledger,
+            news: Some(News { tally, batches, improved, ..News::default() }),
+            caller: None,
+        };
+        Pool { state: Mutex::new(state), signals: CachePadded::new(signals), is_saved }
+    }
+
+    /// How many more workers wait than there are tasks.
+    #[inline]
+    pub fn shortage(&self) -> usize {
+        self.signals.shortage.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn bound(&self) -> i64 {
+        self.signals.bound.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn is_cancelled(&self) -> bool {
+        self.signals.cancelled.load(Relaxed)
+    }
+
+    /// Changes the state, and then wakes whoever can go on.
+    fn change<T>(&self, action: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = self.state.lock();
+        let result = action(&mut state);
+        let waiting = state.waiting.len();
+        let ready =
+            if self.is_cancelled() || state.is_complete() { waiting } else { state.open.len().min(waiting) };
+        let mut wakers: Vec<Waker> = state.waiting.drain(..ready).map(|(_, waker)| waker).collect();
+        if state.news.is_some() {
+            wakers.extend(state.caller.take());
+        }
+        self.signals.shortage.store(waiting - ready, Relaxed);
+        drop(state);
+        wakers.into_iter().for_each(|wake| wake());
+        result
+    }
+
+    /// The seat has no task.
+    pub fn take(&self, seat: usize, waker: Waker) -> Take {
+        self.change(|state| {
+            state.waiting.retain(|waiter| waiter.0 != seat);
+            if self.is_cancelled() || state.is_complete() {
+                return Take::Done;
+            }
+            let Some(task) = state.open.pop_front() else {
+                state.waiting.push((seat, waker));
+                return Take::Wait;
+            };
+            state.claimed += usize::from(state.claims[seat].replace(task.clone()).is_none());
+            Take::Task(task)
+        })
+    }
+
+    pub fn report(&self, seat: usize, report: Report) {
+        self.change(|state| {
+            let news = state.news.get_or_insert_default();
+            news.tally += report.tally;
+            state.results.tally += report.tally;
+            state.results.batches.extend(report.batch.clone().filter(|_| self.is_saved));
+            news.batches.extend(report.batch);
+            if let Some(best) =
+                report.best.filter(|best| state.results.best.as_ref().is_none_or(|old| best.0 < old.0))
+            {
+                self.signals.bound.store(best.0, Relaxed);
+                (news.improved, state.results.best) = (Some(best.clone()), Some(best));
+            }
+            state.open.extend(report.given);
+            if report.finished {
+                state.claimed -= usize::from(state.claims[seat].take().is_some());
+            } else if let (Some(claim), Some(left)) = (&mut state.claims[seat], report.left) {
+                *claim = left;
+            }
+        });
+    }
+
+    /// Leaving before the search is complete cancels it.
+    pub fn leave(&self, error: Option<Bytes>) {
+        self.change(|state| {
+            state.seated -= 1;
+            let news = state.news.get_or_insert_default();
+            news.error = news.error.take().or(error);
+            self.signals.cancelled.store(true, Relaxed);
+        });
+    }
+
+    pub fn cancel(&self) {
+        self.change(|_| self.signals.cancelled.store(true, Relaxed));
+    }
+
+    /// `None` if the waker will be called.
+    pub fn news(&self, waker: Waker) -> Option<News> {
+        let mut state = self.state.lock();
+        let (over, complete) = (state.seated == 0, state.is_complete());
+        let news = state.news.take().or_else(|| over.then(News::default));
+        if news.is_none() {
+            state.caller = Some(waker);
+        }
+        news.map(|news| News { over, complete, ..news })
+    }
+
+    /// For a search that is saved: all that is needed to go on with it elsewhere.
+    pub fn snapshot(&self) -> Ledger {
+        let state = self.state.lock();
+        let open = state.claims.iter().flatten().chain(&state.open).cloned().collect();
+        Ledger { open, ..state.results.clone() }
+    }
+}
