@@ -1,1 +1,34 @@
-//! The DML machine.
+//! The DML machine: values, heap, interpreter, store, threads, spaces and workers.
+//!
+//! A [`Machine`] loads compiled units and runs them. `docs/architecture.md` is the map.
+#![deny(unsafe_code)]
+
+mod access;
+mod code;
+mod collect;
+mod dispatch;
+mod fault;
+mod heap;
+mod interpret;
+mod limits;
+mod machine;
+mod output;
+mod primitive;
+mod primitives;
+mod reals;
+mod show;
+mod spaces;
+mod store;
+mod tell;
+mod threads;
+mod value;
+pub mod workers;
+
+pub use access::{View, Word, raise};
+pub use dml_compiler::bytecode::con;
+pub use fault::{Fault, Frame, Waiting};
+pub use limits::Interrupt;
+pub use machine::{Config, Machine, Pinned, Statistics};
+pub use output::Output;
+pub use primitive::{Effect, Outcome, Primitive, Run, Stop};
+pub use value::Value;

@@ -1,0 +1,55 @@
+//! Exceptions. Handlers cost nothing until one is needed: they are found by walking the frames.
+
+use crate::fault::Fault;
+use crate::machine::Machine;
+use crate::primitive::{Outcome, Stop};
+use crate::value::Value;
+use dml_compiler::bytecode::con;
+
+const LONGEST_TRACE: usize = 200;
+
+impl Machine {
+    /// Continues `self.trace`.
+    pub(crate) fn unwind(&mut self, exception: Value) -> Outcome<()> {
+        if self.is_speculating() {
+            return self.raise_under_fork(exception);
+        }
+        loop {
+            let address = self.core.address();
+            if self.trace.len() < LONGEST_TRACE && self.trace.last() != Some(&address) {
+                self.trace.push(address);
+            }
+            let routine = self.program.routine_at(address);
+            if let Some(handler) = routine.handler(address) {
+                self.core.set(handler.packet, exception);
+                self.core.jump(routine.entry + handler.target);
+                self.note_shallower();
+                return Ok(());
+            }
+            if !self.core.pop_frame() {
+                return self.escape(exception);
+            }
+        }
+    }
+
+    fn escape(&mut self, exception: Value) -> Outcome<()> {
+        self.stop_running();
+        if self.spaces.depth() == 0 {
+            return Err(Stop::Halt(Box::new(self.uncaught(exception))));
+        }
+        // The values that led here may be ones that pending propagation rules out.
+        if let Err(Stop::Fail) = self.propagate() {
+            return self.fail();
+        }
+        self.end_with_exception(exception);
+        Ok(())
+    }
+
+    pub(crate) fn uncaught(&mut self, exception: Value) -> Fault {
+        if self.deref(exception).constructor() == Some(con::STOPPED) {
+            return self.limit_fault();
+        }
+        let trace = self.trace.iter().flat_map(|&address| self.program.frames_at(address)).collect();
+        Fault::Uncaught { exception: self.show_within(exception, 2000), trace }
+    }
+}

@@ -1,0 +1,147 @@
+//! Limits on time and memory, and Ctrl-C.
+//!
+//! When a limit strikes, a search raises `Stopped` and the program gets a moment to report what it
+//! has. A program that does not notice is ended almost at once.
+
+use crate::fault::Fault;
+use crate::machine::{Config, Machine};
+use crate::primitive::{Outcome, Stop};
+use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+const TIME_TO_NOTICE: Duration = Duration::from_millis(100);
+const TIME_TO_REPORT: Duration = Duration::from_secs(2);
+
+/// Asks the machines that share it to stop.
+#[derive(Clone, Default)]
+pub struct Interrupt(pub(crate) Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Safe in a signal handler.
+    pub fn request(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    /// The flag itself, for a signal handler that sets one.
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        self.0.clone()
+    }
+
+    #[inline]
+    pub fn is_requested(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+
+    /// Requests it after a delay, unless the result is dropped first.
+    fn request_after(&self, delay: Duration) -> Sender<()> {
+        let (cancel, cancelled) = bounded(0);
+        let interrupt = self.clone();
+        std::thread::spawn(move || {
+            if cancelled.recv_timeout(delay) == Err(RecvTimeoutError::Timeout) {
+                interrupt.request();
+            }
+        });
+        cancel
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Running,
+    Struck,
+    Reporting,
+}
+
+pub(crate) struct Limits {
+    started: Instant,
+    stage: Stage,
+    /// Ends the current stage. The solver polls it too.
+    pub alarm: Interrupt,
+    timer: Option<Sender<()>>,
+}
+
+impl Limits {
+    pub fn start(config: &Config) -> Limits {
+        let alarm = config.interrupt.clone();
+        let timer = config.time_limit.map(|limit| alarm.request_after(limit));
+        Limits { started: Instant::now(), stage: Stage::Running, alarm, timer }
+    }
+
+    fn enter(&mut self, stage: Stage, length: Duration) {
+        (self.stage, self.alarm) = (stage, Interrupt::default());
+        self.timer = Some(self.alarm.request_after(length));
+    }
+
+    pub fn has_struck(&self) -> bool {
+        self.stage > Stage::Running
+    }
+}
+
+impl Machine {
+    /// Forgets an interrupt, and starts the time limit again.
+    pub fn reset_limits(&mut self) {
+        self.config.interrupt.0.store(false, Relaxed);
+        self.limits = Limits::start(&self.config);
+    }
+
+    /// Whether the time limit or an interrupt has struck. The caller then gets time to report.
+    #[inline]
+    pub fn limit_reached(&mut self) -> bool {
+        if self.limits.stage == Stage::Running && self.limits.alarm.is_requested() {
+            self.strike();
+        }
+        if self.limits.stage == Stage::Struck {
+            self.limits.enter(Stage::Reporting, TIME_TO_REPORT);
+        }
+        self.limits.has_struck()
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.config.time_limit.map(|limit| limit.saturating_sub(self.limits.started.elapsed()))
+    }
+
+    #[cold]
+    fn strike(&mut self) {
+        self.limits.enter(Stage::Struck, TIME_TO_NOTICE);
+        self.wake_all_askers();
+    }
+
+    pub(crate) fn limit_fault(&self) -> Fault {
+        if self.time_left() == Some(Duration::ZERO) { Fault::TimeLimit } else { Fault::Interrupted }
+    }
+
+    #[inline]
+    pub(crate) fn check_alarm(&mut self) -> Result<(), Fault> {
+        if self.limits.alarm.is_requested() {
+            if self.limits.has_struck() {
+                return Err(self.limit_fault());
+            }
+            self.strike();
+        }
+        Ok(())
+    }
+
+    /// To be called before making something of a size that the program chose.
+    pub fn reserve(&mut self, bytes: usize) -> Outcome<()> {
+        let too_much = bytes > self.config.memory_limit.min(8 * u32::MAX as usize);
+        if too_much { Err(Stop::Halt(Box::new(Fault::MemoryLimit))) } else { Ok(()) }
+    }
+}
+
+/// Half of the machine's memory, or of its container's.
+pub(crate) fn default_memory_limit() -> usize {
+    let read = |path: &str, word: usize| {
+        std::fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse::<usize>().ok()
+    };
+    let physical = read("/proc/meminfo", 1).map_or(8 << 30, |kilobytes| kilobytes * 1024);
+    physical.min(read("/sys/fs/cgroup/memory.max", 0).unwrap_or(physical)) / 2
+}
+
+/// The last resort, when the system refuses the address space that the limit allows.
+#[cold]
+pub(crate) fn exit_out_of_memory() -> ! {
+    eprintln!("dml: out of memory");
+    std::process::exit(4)
+}

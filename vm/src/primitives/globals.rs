@@ -1,0 +1,5 @@
+//! Global constraints.
+
+use crate::primitive::Primitive;
+
+pub(super) const PRIMITIVES: &[Primitive] = &[];

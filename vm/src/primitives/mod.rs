@@ -1,0 +1,25 @@
+//! The machine's own primitives, by topic.
+
+mod control;
+mod domains;
+mod globals;
+mod numbers;
+mod sequences;
+mod spaces;
+mod structure;
+mod variables;
+
+use crate::primitive::Primitive;
+
+pub(crate) const TABLES: &[&[Primitive]] = &[
+    control::PRIMITIVES,
+    domains::PRIMITIVES,
+    globals::PRIMITIVES,
+    numbers::PRIMITIVES,
+    sequences::PRIMITIVES,
+    spaces::PRIMITIVES,
+    structure::PRIMITIVES,
+    variables::PRIMITIVES,
+    crate::reals::PRIMITIVES,
+    crate::workers::PRIMITIVES,
+];

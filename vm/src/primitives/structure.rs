@@ -1,0 +1,151 @@
+//! Operations on values of any type.
+
+use crate::access::View;
+use crate::heap::{Kind, Object};
+use crate::interpret::order_atoms;
+use crate::machine::Machine;
+use crate::primitive::{Outcome, Primitive, Stop};
+use crate::tell::Sort;
+use crate::value::Value;
+use dml_compiler::bytecode::con;
+use rustc_hash::{FxHashSet, FxHasher};
+use smallvec::{SmallVec, smallvec};
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+pub(super) const PRIMITIVES: &[Primitive] = &[
+    Primitive::observer("show", 1, |vm, args| Ok(vm.new_string(vm.show(args[0]).as_bytes()))),
+    Primitive::effect("inspect", 1, |vm, args| {
+        let written = vm.config.output.write((vm.show(args[0]) + "\n").as_bytes());
+        written.map(|()| Value::UNIT).map_err(|error| Stop::Halt(Box::new(crate::Fault::Output(error))))
+    }),
+    Primitive::pure("exnName", 1, |vm, args| match vm.view(vm.need(args[0])?) {
+        View::Con(name, _) => Ok(vm.new_string(name.to_owned().as_bytes())),
+        _ => Err(vm.type_error("an exception", args[0])),
+    }),
+    Primitive::pure("kind", 1, |vm, args| Ok(vm.new_string(kind(vm.need(args[0])?).as_bytes()))),
+    Primitive::observer("Constraint.sort", 1, |vm, args| {
+        let sort = vm.sort(vm.deref(args[0]));
+        let names =
+            [(Sort::Integer, "int"), (Sort::Real, "real"), (Sort::Boolean, "bool"), (Sort::Tree, "tree")];
+        Ok(vm
+            .new_string(names.iter().find(|name| name.0 == sort).map_or("unknown", |name| name.1).as_bytes()))
+    }),
+    Primitive::pure("hash", 1, |vm, args| Ok(Value::small((vm.hash(args[0])? >> 2) as i64))),
+    Primitive::pure("compare", 2, |vm, args| {
+        Ok(Value::nullary(con::EQUAL.wrapping_add_signed(vm.total_order(args[0], args[1])? as i32)))
+    }),
+];
+
+fn kind(value: Value) -> &'static str {
+    use crate::value::{Atom, Table};
+    match value.as_object().map(Object::kind) {
+        _ if value.is_integer() => "int",
+        _ if value.as_word().is_some() => "word",
+        _ if value.as_bool().is_some() => "bool",
+        _ if matches!(value.constructor(), Some(con::NIL | con::CONS)) => "list",
+        _ if value.constructor().is_some() => "constructor",
+        None if value.as_atom(Atom::Char).is_some() => "char",
+        None if value.is_in(Table::Ref) => "ref",
+        None if value.is_in(Table::Array) => "array",
+        None => "unit",
+        Some(Kind::Real) => "real",
+        Some(Kind::String) => "string",
+        Some(Kind::Tuple) => "tuple",
+        Some(Kind::Record) => "record",
+        Some(Kind::Vector) => "vector",
+        Some(Kind::Array) => "array",
+        Some(Kind::Ref) => "ref",
+        Some(Kind::Closure) => "function",
+        Some(Kind::Space) => "space",
+        Some(_) => "constructor",
+    }
+}
+
+/// A value that is compared by its parts.
+fn as_tree(value: Value) -> Option<Object> {
+    let is_tree = |kind| {
+        matches!(kind, Kind::Tuple | Kind::Record | Kind::Con | Kind::LooseCon | Kind::Vector | Kind::Packet)
+    };
+    value.as_object().filter(|object| is_tree(object.kind()))
+}
+
+impl Machine {
+    /// A constructor that was applied to a variable, as it would be had that been bound.
+    fn tightened(&mut self, value: Value) -> Outcome {
+        let value = self.need(value)?;
+        let Some(loose) = value.as_kind(Kind::LooseCon) else { return Ok(value) };
+        let fields = self.need(loose.get(0))?.as_kind(Kind::Tuple);
+        Ok(fields
+            .map_or(value, |tuple| self.heap.allocate_from(Kind::Con, loose.tag(), tuple.fields()).value()))
+    }
+
+    /// Looks at a bounded prefix, so it ends on cycles. What has an identity hashes by kind alone,
+    /// since addresses change.
+    pub(crate) fn hash(&mut self, value: Value) -> Outcome<u64> {
+        let (mut hasher, mut work): (_, SmallVec<[Value; 16]>) = (FxHasher::default(), smallvec![value]);
+        for _ in 0..4096 {
+            let Some(value) = work.pop() else { break };
+            let value = self.tightened(value)?;
+            match (as_tree(value), value.as_word(), value.as_object()) {
+                (Some(tree), ..) => {
+                    (tree.len(), value.constructor()).hash(&mut hasher);
+                    work.extend(tree.fields().take(4096).rev());
+                }
+                (_, Some(word), _) => word.value.hash(&mut hasher),
+                (.., Some(real)) if real.kind() == Kind::Real => {
+                    (real.real() + 0.0).to_bits().hash(&mut hasher)
+                }
+                (.., Some(raw)) if !raw.holds_values() => raw.words().hash(&mut hasher),
+                (.., Some(other)) => (other.kind() as u8).hash(&mut hasher),
+                _ => value.hash(&mut hasher),
+            }
+        }
+        Ok(hasher.finish())
+    }
+
+    fn total_order(&mut self, left: Value, right: Value) -> Outcome<Ordering> {
+        const CAREFUL_AFTER: usize = 10_000;
+        let mut work: SmallVec<[(Value, Value); 8]> = smallvec![(left, right)];
+        let (mut steps, mut seen) = (0, FxHashSet::default());
+        while let Some((left, right)) = work.pop() {
+            let (left, right) = (self.tightened(left)?, self.tightened(right)?);
+            let order = if left == right { Ordering::Equal } else { self.outer_order(left, right)? };
+            if order.is_ne() {
+                return Ok(order);
+            }
+            steps += 1;
+            if let Some((l, r)) = as_tree(left).zip(as_tree(right)).filter(|(l, r)| l != r)
+                && (steps < CAREFUL_AFTER || seen.insert((l, r)))
+            {
+                work.push((Value::count(l.len()), Value::count(r.len())));
+                work.extend(l.fields().zip(r.fields()).rev());
+            }
+        }
+        Ok(Ordering::Equal)
+    }
+
+    fn outer_order(&mut self, left: Value, right: Value) -> Outcome<Ordering> {
+        if let Some(order) = order_atoms(left, right) {
+            return Ok(order);
+        } else if let Some((l, r)) = left.as_real().zip(right.as_real()) {
+            return Ok((l + 0.0).total_cmp(&(r + 0.0)));
+        }
+        let key = |value: Value| {
+            let labels = value.as_kind(Kind::Record).map(|record| self.program.shapes.labels(record.tag()));
+            let serial = value.as_kind(Kind::Exception).map(|exception| exception.get(0).0);
+            (
+                kind(value),
+                value.constructor(),
+                labels,
+                serial,
+                value.as_object().map(|object| object.kind() as u8),
+            )
+        };
+        let order = key(left).cmp(&key(right));
+        if order.is_eq() && as_tree(left).is_none() && key(left).3.is_none() {
+            return Err(self.type_error("values that have an order", left));
+        }
+        Ok(order)
+    }
+}

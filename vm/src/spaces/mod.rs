@@ -1,0 +1,304 @@
+//! Computation spaces: the tree of them, and which one is current.
+
+mod activity;
+mod choices;
+mod copying;
+pub(crate) mod handle;
+mod links;
+mod merge;
+mod translate;
+
+pub(crate) use choices::{Alternatives, Choice, Offer, Status};
+
+use crate::code::Address;
+use crate::collect::{Pass, Visit};
+use crate::machine::Machine;
+use crate::store::{Cells, Key};
+use crate::value::Value;
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::{Index, IndexMut};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub(crate) struct SpaceId(u32);
+
+pub(crate) struct Space {
+    pub parent: SpaceId,
+    pub depth: usize,
+    /// Its place among its parent's `children`, unless it is a copy kept for backtracking.
+    rank: Option<usize>,
+    pub children: Vec<SpaceId>,
+    /// Empty at top level and in a slot that is not in use.
+    pub handle: Value,
+    pub root: Value,
+    /// No object that was old by then can hold one of its variables; see `Heap::is_before`.
+    pub horizon: usize,
+    /// Marks the arrays that it need not copy before writing.
+    pub stamp: Value,
+
+    pub cells: Cells,
+    pub domains: dml_fd::Store,
+    pub reals: crate::reals::Store,
+    pub has_aliases: bool,
+    pub must_propagate: bool,
+    /// Whether it branches on every open variable when no other choice is left.
+    pub labels_all: bool,
+    pub links: Vec<links::Link>,
+    must_check_links: bool,
+
+    pub runnable: VecDeque<Value>,
+    pub choices: Vec<Choice>,
+    /// Threads of the parent that wait for it to come to rest.
+    askers: Vec<Value>,
+    pub next_age: u64,
+    pub threads: u32,
+    /// Scripts and checks that have not finished.
+    pub pending: u32,
+    pub is_scheduled: bool,
+    /// Counts being scheduled, its parked threads, and its children that have any activity.
+    activity: u32,
+    /// Known once it has been found stable, until it is changed.
+    pub status: Option<Status>,
+
+    is_touched: bool,
+    bytes: usize,
+}
+
+impl Space {
+    fn new() -> Space {
+        Space {
+            parent: Spaces::TOP,
+            depth: 0,
+            rank: None,
+            children: Vec::new(),
+            handle: Value::EMPTY,
+            root: Value::EMPTY,
+            horizon: 0,
+            stamp: Value::EMPTY,
+            cells: Cells::default(),
+            domains: Default::default(),
+            reals: Default::default(),
+            has_aliases: false,
+            must_propagate: false,
+            labels_all: false,
+            links: Vec::new(),
+            must_check_links: false,
+            runnable: VecDeque::new(),
+            choices: Vec::new(),
+            askers: Vec::new(),
+            next_age: 0,
+            threads: 0,
+            pending: 0,
+            is_scheduled: false,
+            activity: 0,
+            status: None,
+            is_touched: false,
+            bytes: 0,
+        }
+    }
+
+    pub fn new_age(&mut self) -> u64 {
+        self.next_age += 1;
+        self.next_age - 1
+    }
+
+    pub fn has_work(&self) -> bool {
+        !self.runnable.is_empty() || self.must_propagate || self.must_check_links
+    }
+
+    #[inline]
+    pub fn alias(&self, variable: Value) -> Option<Value> {
+        if self.has_aliases { self.cells.lookup(Key::Alias(variable.0)) } else { None }
+    }
+
+    pub fn visit(&mut self, pass: Pass, visit: Visit) {
+        self.cells.visit(pass, visit);
+        let threads = self.choices.iter_mut().map(|choice| &mut choice.thread).chain(&mut self.runnable);
+        let links = self.links.iter_mut().flat_map(|link| [&mut link.outer, &mut link.proxy]);
+        threads
+            .chain(&mut self.askers)
+            .chain(links)
+            .chain([&mut self.handle, &mut self.root])
+            .for_each(visit);
+    }
+}
+
+/// This many free slots keep their solver's buffers, so that most clones allocate nothing.
+const WARM_SLOTS: usize = 16;
+
+pub(crate) struct Spaces {
+    #[allow(clippy::vec_box, reason = "spaces are large, and there may be millions")]
+    slots: Vec<Box<Space>>,
+    free: Vec<SpaceId>,
+    pub current: SpaceId,
+    /// From the top level down to the current space.
+    path: Vec<SpaceId>,
+    /// Those that may have been given young values since the last collection.
+    touched: Vec<SpaceId>,
+    /// About how much memory the spaces hold outside the heap.
+    pub bytes: usize,
+    /// Where the top-level integer variables from each number on were made.
+    pub top_sites: BTreeMap<u32, Address>,
+}
+
+impl Index<SpaceId> for Spaces {
+    type Output = Space;
+
+    #[inline]
+    fn index(&self, id: SpaceId) -> &Space {
+        &self.slots[id.0 as usize]
+    }
+}
+
+impl IndexMut<SpaceId> for Spaces {
+    #[inline]
+    fn index_mut(&mut self, id: SpaceId) -> &mut Space {
+        &mut self.slots[id.0 as usize]
+    }
+}
+
+impl Spaces {
+    pub const TOP: SpaceId = SpaceId(0);
+
+    pub fn new() -> Spaces {
+        let mut spaces = Spaces {
+            slots: vec![Box::new(Space::new())],
+            free: Vec::new(),
+            current: Spaces::TOP,
+            path: vec![Spaces::TOP],
+            touched: Vec::new(),
+            bytes: 0,
+            top_sites: BTreeMap::new(),
+        };
+        spaces.touch_path();
+        spaces
+    }
+
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.path.len() - 1
+    }
+
+    #[inline]
+    pub fn here(&self) -> &Space {
+        &self[self.current]
+    }
+
+    #[inline]
+    pub fn here_mut(&mut self) -> &mut Space {
+        let current = self.current;
+        &mut self[current]
+    }
+
+    #[inline]
+    pub fn id_at_depth(&self, depth: usize) -> SpaceId {
+        self.path[depth]
+    }
+
+    #[inline]
+    pub fn at_depth(&self, depth: usize) -> &Space {
+        &self[self.path[depth]]
+    }
+
+    /// Every space in use but the top-level one.
+    pub fn subspaces(&self) -> impl Iterator<Item = SpaceId> {
+        (1..self.slots.len() as u32).map(SpaceId).filter(|&id| self[id].handle != Value::EMPTY)
+    }
+
+    #[inline]
+    pub fn touch(&mut self, id: SpaceId) {
+        if !std::mem::replace(&mut self[id].is_touched, true) {
+            self.touched.push(id);
+        }
+    }
+
+    pub fn touch_path(&mut self) {
+        (0..self.path.len()).for_each(|depth| self.touch(self.path[depth]));
+    }
+
+    pub fn take_touched(&mut self) -> Vec<SpaceId> {
+        let mut touched = std::mem::take(&mut self.touched);
+        touched.retain(|&id| {
+            self[id].is_touched = false;
+            id == Spaces::TOP || self[id].handle != Value::EMPTY
+        });
+        touched
+    }
+
+    /// A slot below `parent`, with no threads or cells; its solvers hold leftovers.
+    #[inline]
+    fn claim(&mut self, parent: SpaceId, listed: bool) -> SpaceId {
+        let id = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(Box::new(Space::new()));
+            SpaceId(self.slots.len() as u32 - 1)
+        });
+        self[id].depth = self[parent].depth + 1;
+        self[id].parent = parent;
+        if listed {
+            self.adopt(parent, id);
+        }
+        self.touch(id);
+        id
+    }
+
+    #[inline]
+    fn adopt(&mut self, parent: SpaceId, child: SpaceId) {
+        (self[child].parent, self[child].rank) = (parent, Some(self[parent].children.len()));
+        self[parent].children.push(child);
+    }
+
+    #[inline]
+    fn weigh(&mut self, id: SpaceId) {
+        let space = &mut self.slots[id.0 as usize];
+        let bytes =
+            size_of::<Space>() + space.domains.bytes() + space.reals.bytes() + space.cells.unshared_bytes();
+        self.bytes = self.bytes + bytes - std::mem::replace(&mut space.bytes, bytes);
+    }
+
+    /// Frees the slot of a space that has no activity. Its children are for the caller to free.
+    pub fn forget(&mut self, id: SpaceId) {
+        let (parent, rank) = (self[id].parent, self[id].rank.take());
+        if let Some(rank) = rank.filter(|&rank| self[parent].children.get(rank) == Some(&id)) {
+            self[parent].children.swap_remove(rank);
+            if let Some(&moved) = self[parent].children.get(rank) {
+                self[moved].rank = Some(rank);
+            }
+        }
+        self.bytes -= std::mem::take(&mut self[id].bytes);
+        let space = &mut self[id];
+        (space.handle, space.root, space.cells) = (Value::EMPTY, Value::EMPTY, Cells::default());
+        (space.is_scheduled, space.activity, space.status) = (false, 0, None);
+        (space.must_propagate, space.must_check_links) = (false, false);
+        space.children.clear();
+        space.links.clear();
+        space.runnable.clear();
+        space.choices.clear();
+        space.askers.clear();
+        self.free.push(id);
+        if let Some(&cold) = self.free.len().checked_sub(WARM_SLOTS + 1).map(|at| &self.free[at])
+            && self[cold].domains.var_count() + self[cold].reals.bytes() > 0
+        {
+            (self[cold].domains, self[cold].reals) = Default::default();
+        }
+    }
+}
+
+impl Machine {
+    /// Makes a space current: the one in which variables are read, made and bound.
+    #[inline]
+    pub(crate) fn enter(&mut self, id: SpaceId) {
+        let spaces = &mut self.spaces;
+        if id == spaces.current {
+            return;
+        }
+        let (mut at, mut depth) = (id, spaces[id].depth);
+        let known = spaces.path.len();
+        spaces.path.resize(depth + 1, Spaces::TOP);
+        while depth >= known || spaces.path[depth] != at {
+            spaces.path[depth] = at;
+            (at, depth) = (spaces[at].parent, depth - 1);
+        }
+        spaces.current = id;
+        spaces.touch(id);
+        self.update_traps();
+    }
+}

@@ -1,0 +1,162 @@
+//! Building terms in place of operations that would wait.
+
+use super::{Op, Sort};
+use crate::access::raise;
+use crate::heap::Kind;
+use crate::machine::Machine;
+use crate::primitive::{Outcome, Stop};
+use crate::value::Value;
+use dml_compiler::bytecode::{ArithOp, con};
+
+impl Machine {
+    /// The sort of an arithmetic result.
+    fn numeric_sort(&mut self, parts: &[Value]) -> Outcome<Sort> {
+        let mut result = Sort::Integer;
+        for &part in parts {
+            match self.sort(part) {
+                Sort::Real => result = Sort::Real,
+                Sort::Integer | Sort::Unknown => {}
+                Sort::Tree if part.is_open() => return Err(Stop::Wait(part)),
+                _ => match parts
+                    .iter()
+                    .find(|&&other| self.sort(other) != Sort::Integer && other.is_open() && other != part)
+                {
+                    // Strings, characters and words have these operators too, but no constraints.
+                    Some(&open) => return Err(Stop::Wait(open)),
+                    None => return Err(self.type_error("a number", part)),
+                },
+            }
+        }
+        Ok(result)
+    }
+
+    pub(crate) fn numeric_term(&mut self, op: Op, parts: &[Value]) -> Outcome {
+        let sort = self.numeric_sort(parts)?;
+        Ok(self.new_term(op, if matches!(op, Op::Divide | Op::ToReal) { Sort::Real } else { sort }, parts))
+    }
+
+    pub(crate) fn arith_term(&mut self, op: ArithOp, left: Value, right: Value) -> Outcome {
+        let op = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Mod, Op::Divide][op as usize];
+        let term = self.numeric_term(op, &[left, right])?;
+        if matches!(op, Op::Div | Op::Mod) {
+            if self.sort(term) == Sort::Real {
+                return Err(
+                    self.exception(con::TYPE, &format!("{} needs two integers, found a real", op.name()))
+                );
+            }
+            let is_zero = self.number_equation(right, Value::small(0));
+            let is_defined = self.not_term(is_zero);
+            self.require(is_defined, right, con::DIV)?;
+        }
+        Ok(term)
+    }
+
+    /// Unless `condition` holds, the operation raises; so it must hold wherever the operation runs.
+    fn require(&mut self, condition: Value, culprit: Value, exception: u32) -> Outcome<()> {
+        if condition == Value::FALSE {
+            return raise(exception);
+        } else if condition != Value::TRUE {
+            // A handler would give those values a meaning, so they cannot be excluded.
+            if self.has_handler() {
+                return Err(Stop::Wait(culprit));
+            }
+            self.add_condition(condition);
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_condition(&mut self, condition: Value) {
+        let elsewhere = self.not_term(self.path());
+        let (guarded, earlier) = (self.or_term(elsewhere, condition), self.telling_mut().conditions);
+        self.telling_mut().conditions = self.and_term(earlier, guarded);
+    }
+
+    /// Item `index` of `items`, where the index is open.
+    pub(crate) fn index_term(&mut self, items: &[Value], index: Value) -> Outcome {
+        if self.numeric_sort(&[index])? == Sort::Real {
+            return Err(self.type_error("an integer", index));
+        }
+        let low = self.inequality_term(false, Value::small(0), index)?;
+        let high = self.inequality_term(true, index, Value::count(items.len()))?;
+        let is_within = if items.is_empty() { Value::FALSE } else { self.and_term(low, high) };
+        self.require(is_within, index, con::SUBSCRIPT)?;
+        Ok(self.select_term(index, items))
+    }
+
+    pub(crate) fn select_term(&mut self, index: Value, items: &[Value]) -> Value {
+        let items: Vec<Value> = items.iter().map(|&item| self.deref(item)).collect();
+        let sort = match items.iter().fold(Sort::Unknown, |sort, &item| sort.either(self.sort(item))) {
+            // The real solver cannot choose among values, so that is done by cases.
+            Sort::Real | Sort::Unknown => Sort::Tree,
+            sort => sort,
+        };
+        let items = self.new_vector(&items);
+        self.new_term(Op::Select, sort, &[index, items])
+    }
+
+    pub(super) fn bounds_of(&self, value: Value) -> Option<(i64, i64)> {
+        let of_variable = || self.domain_of(value).map(|(domains, var)| domains.bounds(var));
+        value.as_small().map(|number| (number, number)).or_else(of_variable)
+    }
+
+    pub(crate) fn inequality_term(&mut self, strict: bool, low: Value, high: Value) -> Outcome {
+        self.numeric_sort(&[low, high])?;
+        if let Some(((low_min, low_max), (high_min, high_max))) =
+            self.bounds_of(low).zip(self.bounds_of(high))
+        {
+            if low_max < high_min || (!strict && low_max == high_min) {
+                return Ok(Value::TRUE);
+            } else if low_min > high_max || (strict && low_min == high_max) {
+                return Ok(Value::FALSE);
+            }
+        }
+        Ok(self.new_term(if strict { Op::Lt } else { Op::Le }, Sort::Boolean, &[low, high]))
+    }
+
+    pub(crate) fn not_term(&mut self, truth: Value) -> Value {
+        match (truth.as_bool(), truth.as_kind(Kind::Term)) {
+            (Some(truth), _) => Value::bool(!truth),
+            (_, Some(term)) if Op::of(term) == Op::Not => term.get(1),
+            _ => self.new_term(Op::Not, Sort::Boolean, &[truth]),
+        }
+    }
+
+    pub(crate) fn and_term(&mut self, left: Value, right: Value) -> Value {
+        self.junction(Op::And, Value::TRUE, left, right)
+    }
+
+    pub(crate) fn or_term(&mut self, left: Value, right: Value) -> Value {
+        self.junction(Op::Or, Value::FALSE, left, right)
+    }
+
+    fn junction(&mut self, op: Op, neutral: Value, left: Value, right: Value) -> Value {
+        if left == neutral || left == right || (right != neutral && !right.is_open()) {
+            right
+        } else if right == neutral || !left.is_open() {
+            left
+        } else {
+            self.new_term(op, Sort::Boolean, &[left, right])
+        }
+    }
+
+    /// `if condition then yes else no`
+    pub(super) fn if_term(&mut self, condition: Value, yes: Value, no: Value) -> Value {
+        if yes == no {
+            return yes;
+        }
+        let sort = Some(self.sort(yes).either(self.sort(no)))
+            .filter(|&sort| sort != Sort::Unknown)
+            .unwrap_or(Sort::Tree);
+        match (yes.as_bool(), no.as_bool()) {
+            _ if sort != Sort::Boolean => {}
+            (Some(true), _) => return self.or_term(condition, no),
+            (_, Some(false)) => return self.and_term(condition, yes),
+            (None, None) => {}
+            (Some(false), _) | (_, Some(true)) => {
+                let opposite = self.not_term(condition);
+                return self.if_term(opposite, no, yes);
+            }
+        }
+        self.new_term(Op::If, sort, &[condition, yes, no])
+    }
+}
