@@ -2,7 +2,8 @@
 
 use crate::bytecode::{BUILTIN_CONSTRUCTORS, ConId, Constructor, Function, FunctionId, GlobalId};
 use crate::bytecode::{ShapeId, Source, Unit};
-use crate::ir::{Atom, Constants, Lambda, Shape, Var};
+use crate::ir::{Atom, Constants, Shape, Var};
+use crate::optimise::Template;
 use crate::resolve::Library;
 use crate::symbol::Symbols;
 use rustc_hash::FxHashMap;
@@ -29,7 +30,7 @@ pub struct Program {
 pub struct KnownFunction {
     pub arity: usize,
     /// Its definition, free of outer variables, if it is worth inlining.
-    pub template: Option<Arc<Lambda>>,
+    pub template: Option<Arc<Template>>,
 }
 
 #[derive(Clone, Copy, Default)]

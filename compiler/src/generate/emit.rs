@@ -115,7 +115,7 @@ impl Emitter<'_> {
                 Instr::Record { dst, items: self.all(inputs), shape: self.program.shape_id(shape) }
             }
             Op::Construct(con) => Instr::Construct { dst, con, items: self.all(inputs) },
-            Op::ConstructFrom(con) => Instr::ConstructFrom { dst, con, src: input(0) },
+            Op::ConstructFrom(con, _) => Instr::ConstructFrom { dst, con, src: input(0) },
             Op::Closure(function) => Instr::Closure { dst, function, captures: self.all(inputs) },
             Op::Tie(index) => Instr::Tie { closure: input(0), index, src: input(1) },
             Op::NewException(name) => Instr::NewException { dst, name: text(name) },

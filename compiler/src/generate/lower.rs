@@ -4,8 +4,10 @@ use super::Lowered;
 use super::captures::Captures;
 use crate::bytecode::{ArithOp, CompareOp, FunctionId, Span};
 use crate::ir::{Atom, Atoms, Label, Lambda, Op, Step, Supply, Test, Var};
+use crate::optimise::Template;
 use crate::program::Program;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// At most this many loaded operands are kept in registers for later steps.
 const MOST_REMEMBERED: usize = 16;
@@ -188,7 +190,7 @@ impl Lowerer<'_> {
             let is_arithmetic = matches!(step.op, Op::Arith(ArithOp::Add | ArithOp::Mul) | Op::Compare(_))
                 || matches!(step.op, Op::Test { test: Test::Compare(..), .. });
             let needs_load = |&index: &usize| {
-                !is_immediate(step, index) && !(is_arithmetic && matches!(step.inputs[index], Atom::Int(_)))
+                !(is_immediate(step, index) || is_arithmetic && matches!(step.inputs[index], Atom::Int(_)))
             };
             wanted.extend((0..count).filter(needs_load).map(|index| (step.inputs[index], step.span)));
         }
@@ -203,6 +205,9 @@ impl Lowerer<'_> {
         let ids: Vec<_> =
             lambdas.iter().map(|lambda| self.program.new_function(lambda.parameters.len())).collect();
         vars.iter().zip(&ids).for_each(|(var, &id)| self.known[var.index()] = Some(id));
+        if let ([lambda], [var]) = (&lambdas[..], vars) {
+            self.offer_for_inlining(lambda, *var, ids[0]);
+        }
         let captured = self.sort_out_captures(vars, &ids);
         self.closures(frame, vars, &ids, &captured, span);
         for (((lambda, &closure), id), captured) in lambdas.into_iter().zip(vars).zip(ids).zip(captured) {
@@ -222,6 +227,18 @@ impl Lowerer<'_> {
                 parameters: lambda.parameters,
                 body,
             });
+        }
+    }
+
+    /// Later units may inline a function that they can name, if it needs no closure and is not recursive.
+    fn offer_for_inlining(&mut self, lambda: &Lambda, var: Var, id: FunctionId) {
+        let is_closed = self.captures.free[&var].iter().all(|used| self.statics[used.index()].is_some());
+        if self.captures.is_global[var.index()]
+            && is_closed
+            && let Some(mut template) = Template::new(lambda, &self.program.constants)
+        {
+            template.close(&|atom| self.resolve(atom));
+            self.program.functions[id as usize].template = Some(Arc::new(template));
         }
     }
 

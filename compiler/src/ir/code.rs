@@ -32,6 +32,11 @@ impl Supply {
         self.jumps.len()
     }
 
+    /// Starts the count again, for a pass that rebuilds the code.
+    pub fn forget_jumps(&mut self) {
+        self.jumps.fill(0);
+    }
+
     pub fn jumps_to(&self, label: Label) -> u32 {
         self.jumps[label.index()]
     }
@@ -49,6 +54,12 @@ pub struct Code {
 impl Code {
     pub fn is_reachable(&self) -> bool {
         !self.is_cut_off
+    }
+
+    /// Removes the jump that ended the latest block, which then goes on.
+    pub fn cancel_jump(&mut self, position: usize) {
+        self.steps.remove(position);
+        self.is_cut_off = false;
     }
 
     pub fn push(&mut self, step: Step, supply: &mut Supply) {

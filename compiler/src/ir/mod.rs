@@ -85,7 +85,8 @@ pub enum Op {
     Tuple,
     Record(Shape),
     Construct(ConId),
-    ConstructFrom(ConId),
+    /// With the number of fields.
+    ConstructFrom(ConId, u16),
     NewException(Symbol),
     Packet,
     Select(Field),

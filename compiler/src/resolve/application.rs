@@ -57,7 +57,7 @@ impl Resolver<'_, '_> {
         let mut callee = self.callee(head);
         if let Callee::Value(Value::Variable(_, Some(parameters)), _) = &callee {
             self.check_call(head, parameters, arguments);
-            if let Some(worker) = parameters.worker
+            if let Some(worker) = parameters.worker.filter(|_| parameters.widths.len() > 1)
                 && let Some((taken, rest)) = arguments.split_at_checked(parameters.widths.len())
             {
                 let span = head.span.to(taken[taken.len() - 1].span);
@@ -209,6 +209,12 @@ impl Resolver<'_, '_> {
                 inputs.insert(0, self.shared.program.constants.scalar(Arc::new(Constant::String(label))));
                 self.compute(Op::Primitive(Keyword::Tellfeature.symbol()), &inputs, span)
             }
+            Callee::Value(Value::Variable(_, Some(parameters)), _)
+                if let Some(worker) = parameters.worker
+                    && parameters.widths == [argument.len()] =>
+            {
+                self.call_worker(self.read(worker), &parameters.widths, &[argument.into()], span)
+            }
             Callee::Atom(_) | Callee::Value(Value::Variable(..), _) => {
                 let mut inputs: Atoms = smallvec![self.as_value(callee, span)];
                 inputs.extend_from_slice(argument);
@@ -267,7 +273,9 @@ impl Resolver<'_, '_> {
                 let items = self.spread(argument, fields.into(), span);
                 self.construct(id, &items, span)
             }
-            Constructor::Static { id, .. } => self.operate(Op::ConstructFrom(id), 1, argument, span),
+            Constructor::Static { id, fields } => {
+                self.operate(Op::ConstructFrom(id, fields), 1, argument, span)
+            }
         }
     }
 

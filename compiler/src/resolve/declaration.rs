@@ -7,6 +7,7 @@ use super::scope::{Builtin, Constructor, Entity, Kind, Value};
 use crate::ir::Op;
 use crate::symbol::Symbol;
 use crate::syntax::ast::{Datatype, Dec, Exception, Exp, ExpKind, Name, Pat, PatKind, ValueBinding, Variant};
+use crate::syntax::token::Keyword;
 use std::sync::Arc;
 
 /// What a declaration binds. Its parts do not see each other, so they are bound together at its end.
@@ -26,7 +27,7 @@ impl Resolver<'_, '_> {
             Dec::Fun(functions) => {
                 let definitions: Vec<_> =
                     functions.iter().filter_map(|clauses| self.definition(clauses)).collect();
-                self.functions(&definitions, true)
+                self.functions(&definitions, Some(&[]))
             }
             Dec::Type(names) => abstract_types(names),
             Dec::Datatype(datatypes) => self.datatypes(datatypes, false),
@@ -95,8 +96,8 @@ impl Resolver<'_, '_> {
         if let Some(path) = self.used_path(value) {
             return self.use_file(&path, value.span);
         }
-        if let Some(definition) = self.named_function(pattern, value, false) {
-            return declared.extend(self.functions(&[definition], false));
+        if let Some(definition) = self.named_function(pattern, value) {
+            return declared.extend(self.functions(&[definition], None));
         }
         let arm = self.arm(pattern);
         // Another name for a function keeps what is known of its parameters.
@@ -132,39 +133,37 @@ impl Resolver<'_, '_> {
     /// Each pattern is a wildcard, a name, or several names joined by `as`.
     fn recursive_values(&mut self, bindings: &[ValueBinding], declared: &mut Declared) {
         let mut definitions = Vec::new();
+        let mut aliases = Vec::new();
         for ValueBinding { pattern, value, .. } in bindings {
             let ExpKind::Fn(rules) = &value.kind else {
                 self.error(value.span, "`val rec` defines only functions", "this should start with `fn`");
                 continue;
             };
-            let mut pending = vec![pattern];
-            while let Some(pattern) = pending.pop() {
-                match &pattern.kind {
-                    PatKind::Layered(parts) => pending.extend(parts.iter()),
-                    PatKind::Wildcard => self.discarded_function(rules, pattern, &mut definitions),
-                    _ => match self.named_function(pattern, value, true) {
-                        Some(definition) => definitions.push(definition),
-                        None => {
-                            drop(self.error(pattern.span, "`val rec` binds only names", "this is not one"))
-                        }
-                    },
+            let mut names = self.recursive_names(pattern).into_iter();
+            let name = names.next().unwrap_or(Name { symbol: Keyword::Fn.symbol(), span: pattern.span });
+            aliases.extend(names.map(|alias| (alias, definitions.len())));
+            definitions.push(Definition::of_rules(name, rules, value.span));
+        }
+        let functions = self.functions(&definitions, Some(&aliases));
+        declared.extend(aliases.iter().map(|&(alias, index)| (alias, functions[index].1.clone())));
+        declared.extend(functions.into_iter().filter(|(name, _)| name.symbol != Keyword::Fn.symbol()));
+    }
+
+    fn recursive_names(&mut self, pattern: &Pat) -> Vec<Name> {
+        let (mut names, mut pending) = (Vec::new(), vec![pattern]);
+        while let Some(pattern) = pending.pop() {
+            match pattern.kind {
+                PatKind::Layered(ref parts) => pending.extend(parts.iter().rev()),
+                PatKind::Wildcard => {}
+                PatKind::Name { symbol, .. } if self.shared.program.symbols.split(symbol).is_none() => {
+                    names.push(Name { symbol, span: pattern.span });
+                }
+                _ => {
+                    self.error(pattern.span, "`val rec` binds only names", "this is not one");
                 }
             }
         }
-        let underscore = crate::syntax::token::Keyword::Underscore.symbol();
-        declared.extend(
-            self.functions(&definitions, true).into_iter().filter(|(name, _)| name.symbol != underscore),
-        );
-    }
-
-    fn discarded_function<'a>(
-        &self,
-        rules: &'a [crate::syntax::ast::Rule],
-        pattern: &Pat,
-        definitions: &mut Vec<Definition<'a>>,
-    ) {
-        let name = Name { symbol: crate::syntax::token::Keyword::Underscore.symbol(), span: pattern.span };
-        definitions.push(Definition::of_rules(name, rules, pattern.span));
+        names
     }
 
     pub(super) fn static_constructor(&mut self, variant: Variant, is_placeholder: bool) -> Value {

@@ -1,6 +1,7 @@
 //! Functions. Tupled and curried arguments all become parameters of one function.
 
 use super::application::WIDEST_ARGUMENT;
+use super::declaration::Declared;
 use super::matching::{Arm, Mismatch};
 use super::pattern::Binders;
 use super::scope::{Entity, Parameters, Value};
@@ -14,6 +15,8 @@ use std::sync::Arc;
 
 /// A function takes at most this many curried arguments in one clause.
 const MOST_CURRIED: usize = 255;
+/// A last clause of up to this many bytes may be compiled twice.
+const LONGEST_CATCH_ALL: u32 = 120;
 
 /// A function as written, with `fun` or `fn`.
 pub struct Definition<'a> {
@@ -152,53 +155,91 @@ impl Resolver<'_, '_> {
         matches!(pat.kind, PatKind::Name { symbol, .. } if self.find_constructor(symbol).is_some())
     }
 
-    /// Defines functions, and gives what their names stand for. If they are recursive, they see those.
+    /// Defines functions, and gives what their names stand for. Recursive ones see those names, and
+    /// the further names that `recursion` gives to some of them.
     pub(super) fn functions(
         &mut self,
         definitions: &[Definition],
-        is_recursive: bool,
-    ) -> Vec<(Name, Entity)> {
+        recursion: Option<&[(Name, usize)]>,
+    ) -> Declared {
         let kind = if self.depth == 0 { LambdaKind::TopLevel } else { LambdaKind::Local };
         let shapes: Vec<Shape> = definitions.iter().map(|definition| self.shape(definition)).collect();
-        let mut lambdas = self.scoped(|this| {
-            for (definition, shape) in definitions.iter().zip(&shapes).filter(|_| is_recursive) {
-                this.scope.bind(definition.name.symbol, this.function_entity(shape, false));
+        let mark = self.scope.mark();
+        if let Some(aliases) = recursion {
+            let own = definitions.iter().map(|definition| definition.name).zip(0..);
+            for (name, index) in own.chain(aliases.iter().copied()) {
+                self.scope.bind(name.symbol, self.function_entity(&shapes[index], false));
             }
-            let workers = definitions.iter().zip(&shapes);
-            workers
-                .map(|(definition, shape)| this.worker(definition, &shape.widths, kind))
-                .collect::<Vec<_>>()
-        });
-        let mut entities = Vec::new();
-        let mut vars: Vec<Var> = shapes.iter().map(|shape| shape.worker).collect();
-        let mut outer_wrappers = Vec::new();
-        for (index, (definition, shape)) in definitions.iter().zip(&shapes).enumerate() {
+        }
+        let (mut lambdas, mut vars, mut wrappers, mut declared) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (definition, shape) in definitions.iter().zip(&shapes) {
+            let worker = self.worker(definition, &shape.widths, kind);
             let starts_plain =
-                shape.widths[0] == 1 && (self.origin.is_library || uses_first_plainly(&lambdas[index]));
-            entities.push((definition.name, self.function_entity(shape, starts_plain)));
-            if shape.value != shape.worker {
-                let wrapper = self.wrapper(definition, shape, Vec::new());
-                // Outside the group, it can be dropped if nothing uses it.
-                if self.wrappers_used.contains(&shape.value) {
-                    lambdas.push(wrapper);
-                    vars.push(shape.value);
-                } else {
-                    outer_wrappers.push((wrapper, shape.value));
-                }
+                shape.widths[0] == 1 && (self.origin.is_library || uses_first_plainly(&worker));
+            declared.push((definition.name, self.function_entity(shape, starts_plain)));
+            lambdas.push(worker);
+            vars.push(shape.worker);
+            match shape.widths.len() {
+                _ if shape.value == shape.worker => {}
+                1 => wrappers.push((self.tuple_tester(definition, shape, kind), shape.value)),
+                _ => wrappers.push((self.wrapper(definition, shape, Vec::new()), shape.value)),
             }
+        }
+        self.scope.forget_since(mark);
+        // Outside the group, a wrapper can be inlined, or dropped if nothing uses it.
+        for (wrapper, var) in wrappers.extract_if(.., |(_, var)| self.wrappers_used.contains(var)) {
+            lambdas.push(wrapper);
+            vars.push(var);
         }
         if let Some(span) = definitions.first().map(|definition| definition.span) {
             self.emit(Op::Functions(lambdas), &[], &vars, span);
-            for (wrapper, var) in outer_wrappers {
+            for (wrapper, var) in wrappers {
                 self.emit(Op::Functions(vec![wrapper]), &[], &[var], span);
             }
         }
-        entities
+        declared
     }
 
     fn shape(&mut self, definition: &Definition) -> Shape {
-        let (widths, worker) = (definition.widths(), self.supply.var());
-        Shape { value: if widths.len() > 1 { self.supply.var() } else { worker }, worker, widths }
+        let worker = self.supply.var();
+        match (definition.widths(), self.width_before_catch_all(definition)) {
+            (_, Some(width)) => Shape { widths: vec![width], worker, value: self.supply.var() },
+            (widths, None) if widths.len() > 1 => Shape { widths, worker, value: self.supply.var() },
+            (widths, None) => Shape { widths, worker, value: worker },
+        }
+    }
+
+    /// The width of the tuple that every clause takes but the last, if that is short and takes anything.
+    fn width_before_catch_all(&mut self, definition: &Definition) -> Option<usize> {
+        let ((last, body), others) = definition.clauses.split_last()?;
+        let [Parameter::One(pat)] = last[..] else { return None };
+        let width = others.first()?.0[0].width();
+        let is_worthwhile = width > 1
+            && others.iter().all(|(parameters, _)| parameters[0].width() == width)
+            && body.span.end - body.span.start <= LONGEST_CATCH_ALL
+            && (matches!(pat.kind, PatKind::Wildcard) || is_name(pat) && !self.is_constructor(pat));
+        is_worthwhile.then_some(width)
+    }
+
+    /// Such a function as a value: it passes a tuple to the worker, and has its own copy of the last
+    /// clause for anything else.
+    fn tuple_tester(&mut self, definition: &Definition, shape: &Shape, kind: LambdaKind) -> Lambda {
+        let span = definition.span;
+        let (parameters, body) = &definition.clauses[definition.clauses.len() - 1];
+        self.lambda(definition.name.symbol, kind, 1, span, |this, argument| {
+            let otherwise = this.supply.label();
+            let test = Test::Tuple(shape.widths[0] as u16);
+            this.emit(Op::Test { test, otherwise, clauses: None }, argument, &[], span);
+            let result = this.call_worker(Atom::Var(shape.worker), &shape.widths, &[argument.into()], span);
+            this.leave(Exit::Return, result, span);
+            this.reach(otherwise, span);
+            let arms = [this.clause_arm(parameters)];
+            let mismatch = Mismatch::Raise(con::MATCH);
+            this.run_match(&[argument.into()], &arms, mismatch, span, &mut |this, _| {
+                this.deliver(body, Exit::Return)
+            });
+        })
     }
 
     fn function_entity(&self, shape: &Shape, starts_plain: bool) -> Entity {
@@ -257,17 +298,12 @@ impl Resolver<'_, '_> {
     }
 
     /// The function that `val name = fn ...` defines.
-    pub(super) fn named_function<'a>(
-        &mut self,
-        pattern: &Pat,
-        value: &'a Exp,
-        is_recursive: bool,
-    ) -> Option<Definition<'a>> {
+    pub(super) fn named_function<'a>(&mut self, pattern: &Pat, value: &'a Exp) -> Option<Definition<'a>> {
         let (PatKind::Name { symbol, .. }, ExpKind::Fn(rules)) = (&pattern.kind, &value.kind) else {
             return None;
         };
-        let is_variable = self.shared.program.symbols.split(*symbol).is_none()
-            && (is_recursive || self.find_constructor(*symbol).is_none());
+        let is_variable =
+            self.shared.program.symbols.split(*symbol).is_none() && self.find_constructor(*symbol).is_none();
         is_variable
             .then(|| Definition::of_rules(Name { symbol: *symbol, span: pattern.span }, rules, value.span))
     }
@@ -277,7 +313,7 @@ impl Resolver<'_, '_> {
 struct Shape {
     widths: Vec<usize>,
     worker: Var,
-    /// The function as a value: a wrapper, if it is curried.
+    /// The function as a value: a wrapper, if the worker cannot take every argument.
     value: Var,
 }
 

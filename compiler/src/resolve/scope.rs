@@ -79,7 +79,7 @@ pub struct Place {
 pub struct Parameters {
     /// How many registers each curried argument is spread over.
     pub widths: Vec<usize>,
-    /// The function that takes all the curried arguments at once, if there are several.
+    /// The function that takes all the arguments spread, if that is not the value itself.
     pub worker: Option<Place>,
     /// The first argument is surely not meant to be a tuple.
     pub starts_plain: bool,
