@@ -4,6 +4,7 @@
 //! queues the others by cost. A queued propagator runs only when nothing is left to announce.
 
 use crate::branch::Learning;
+use crate::creep::Creep;
 use crate::domains::{Life, flag};
 use crate::model::{Model, Subscription};
 use crate::propagator::{Advice, Change, Events, Status};
@@ -42,7 +43,9 @@ thread_local! {
 const NOBODY: u32 = u32::MAX;
 
 /// Announcements and runs between two looks at the interrupt flag.
-const POLL_PERIOD: u64 = 256;
+const ROUND: usize = 256;
+/// The rounds after which a small model is suspected of creeping.
+const PATIENCE: usize = 64;
 
 impl Store {
     /// Propagates to the fixpoint.
@@ -56,10 +59,19 @@ impl Store {
     pub fn propagate_until(&mut self, interrupt: &AtomicBool) -> Outcome {
         self.attempt(|store| {
             store.install();
+            let mut rounds = PATIENCE + store.propagator_count() / 8;
+            let mut creep = Creep::default();
             while !(store.due.is_empty() && store.domains.changes.is_empty()) {
-                let outgrown = SCRATCH.with_borrow_mut(|scratch| store.run(scratch, interrupt))?;
+                let outgrown = SCRATCH.with(|shared| match shared.try_borrow_mut() {
+                    Ok(mut scratch) => store.run(&mut scratch, rounds, interrupt),
+                    // A propagator is propagating a store of its own.
+                    Err(_) => store.run(&mut Scratch::default(), rounds, interrupt),
+                })?;
                 if !outgrown.is_empty() {
                     store.repost(outgrown)?;
+                } else if !store.is_at_fixpoint() {
+                    creep.look(store, rounds * ROUND)?;
+                    rounds = rounds.saturating_add(rounds / 2);
                 }
             }
             Ok(())
@@ -72,8 +84,8 @@ impl Store {
         self.due.is_empty() && self.domains.changes.is_empty() && !self.model.has_fresh()
     }
 
-    /// Returns the propagators that asked to be posted afresh.
-    fn run(&mut self, scratch: &mut Scratch, interrupt: &AtomicBool) -> Outcome<Vec<u32>> {
+    /// Propagates for at most `rounds`. Returns the propagators that asked to be posted afresh.
+    fn run(&mut self, scratch: &mut Scratch, rounds: usize, interrupt: &AtomicBool) -> Outcome<Vec<u32>> {
         for id in self.due.drain(..) {
             scratch.queues[self.model.prop(id).cost() as usize].push_back(id);
         }
@@ -87,13 +99,13 @@ impl Store {
             current: NOBODY,
             at_fixpoint: NOBODY,
         };
-        let outcome = run.reach_fixpoint(interrupt);
+        let outcome = run.reach_fixpoint(rounds, interrupt);
         if outcome == Err(Halt::Failed) {
             run.blame();
         }
-        if outcome.is_err() {
+        if outcome != Ok(true) {
             // A halted store is only ever undone, so without a mark its waiting work is of no use.
-            if outcome == Err(Halt::Interrupted) || self.domains.trailing {
+            if matches!(outcome, Ok(_) | Err(Halt::Interrupted)) || self.domains.trailing {
                 scratch.queues.iter().for_each(|queue| self.due.extend(queue));
             } else {
                 self.domains.changes.clear();
@@ -102,7 +114,7 @@ impl Store {
         }
         exchange(&mut self.domains.changes, &mut scratch.changes);
         let outgrown = std::mem::take(&mut scratch.outgrown);
-        outcome.map(|()| outgrown)
+        outcome.map(|_| outgrown)
     }
 
     #[cold]
@@ -146,21 +158,23 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn reach_fixpoint(&mut self, interrupt: &AtomicBool) -> Outcome {
-        loop {
-            for _ in 0..POLL_PERIOD {
+    /// Tells whether it got there.
+    fn reach_fixpoint(&mut self, rounds: usize, interrupt: &AtomicBool) -> Outcome<bool> {
+        for _ in 0..rounds {
+            for _ in 0..ROUND {
                 if let Some((var, old)) = self.domains.changes.pop_front() {
                     self.announce(var, old)?;
                 } else if let Some(id) = self.scratch.queues.iter_mut().find_map(VecDeque::pop_front) {
                     self.execute(id)?;
                 } else {
-                    return Ok(());
+                    return Ok(true);
                 }
             }
             if interrupt.load(Ordering::Relaxed) {
                 return Err(Halt::Interrupted);
             }
         }
+        Ok(false)
     }
 
     fn blame(&mut self) {

@@ -18,6 +18,7 @@
 mod absorb;
 mod branch;
 mod constraint;
+mod creep;
 mod domains;
 mod engine;
 pub mod globals;

@@ -6,7 +6,11 @@ use crate::model::Model;
 use crate::propagator::{Propagator, Subscriber};
 use crate::propagators::{self, Prop};
 use crate::trail::Saved;
-use crate::{Constraint, Decision, Domains, Halt, INFINITY, IntSet, NEG_INFINITY, Outcome, Relation, Var};
+use crate::{
+    Constraint, Decision, Domains, Halt, INFINITY, IntSet, NEG_INFINITY, Outcome, Reify, Relation, Strength,
+    Var,
+};
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -136,6 +140,15 @@ impl Store {
         self.domains.lives.len()
     }
 
+    /// A hash of all domains. Stores of one model that have reached the same fixpoint have the same one.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = rustc_hash::FxHasher::default();
+        for var in (0..self.var_count() as u32).map(Var) {
+            self.ranges(var).for_each(|range| (var, range).hash(&mut hasher));
+        }
+        hasher.finish()
+    }
+
     /// The failure or overflow that the store is in.
     pub fn halted(&self) -> Option<Halt> {
         self.halted
@@ -144,6 +157,18 @@ impl Store {
     /// Adds a constraint. It may prune or fail at once, but most of its work waits for `propagate`.
     pub fn post(&mut self, constraint: Constraint) -> Outcome {
         self.attempt(|store| propagators::post(store, constraint))
+    }
+
+    /// As posting [`Constraint::Linear`], from borrowed terms.
+    pub fn post_linear(
+        &mut self,
+        terms: &[(i64, Var)],
+        relation: Relation,
+        rhs: i64,
+        reify: Reify,
+        strength: Strength,
+    ) -> Outcome {
+        self.attempt(|store| propagators::post_linear(store, terms, relation, rhs, reify, strength))
     }
 
     /// Tags the constraints posted from now on, for instance with a source position.

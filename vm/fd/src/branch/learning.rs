@@ -2,7 +2,7 @@
 
 use crate::propagator::Subscriber;
 use crate::propagators::Prop;
-use crate::{Domains, Var, VarChoice};
+use crate::{Brancher, Domains, ValueChoice, Var, VarChoice};
 use std::cell::{Cell, Ref, RefCell};
 
 /// A small seeded generator (SplitMix64).
@@ -66,6 +66,7 @@ pub(crate) struct Learning {
     task_weights: RefCell<Option<Scores>>,
     activity: RefCell<Scores>,
     solution: RefCell<Vec<Option<i64>>>,
+    seed: Cell<u64>,
     rng: Cell<Rng>,
 }
 
@@ -77,6 +78,18 @@ impl Learning {
         if schedules {
             self.task_weights.borrow_mut().get_or_insert_default();
         }
+    }
+
+    /// Nothing learnt, and random numbers that depend only on the seed and on `state`.
+    pub(super) fn blank(&self, brancher: &Brancher, state: impl FnOnce() -> u64) -> Learning {
+        let blank = Learning::default();
+        blank.prepare_for(brancher.variable, false);
+        if brancher.variable == VarChoice::Random
+            || matches!(brancher.value, ValueChoice::Random | ValueChoice::OutRandom)
+        {
+            blank.seed(self.seed.get() ^ state());
+        }
+        blank
     }
 
     /// Notes that a propagator failed.
@@ -125,6 +138,7 @@ impl Learning {
     }
 
     pub(super) fn seed(&self, seed: u64) {
+        self.seed.set(seed);
         self.rng.set(Rng(seed));
     }
 

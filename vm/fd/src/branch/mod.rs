@@ -99,6 +99,8 @@ struct Cursor {
     var: u32,
     user: u32,
     then_users: bool,
+    /// The branchers neither read nor write what clones share.
+    isolated: bool,
 }
 
 #[derive(Default)]
@@ -122,7 +124,7 @@ impl Branching {
 
     #[inline]
     pub fn learning(&self) -> Option<&Learning> {
-        self.shared.as_ref().map(|shared| &*shared.learning)
+        self.shared.as_ref().filter(|_| !self.cursor.isolated).map(|shared| &*shared.learning)
     }
 
     #[inline]
@@ -202,11 +204,24 @@ impl Store {
         let Cursor { brancher, var, .. } = self.branching.cursor;
         let shared = self.branching.shared.as_ref()?;
         let entry = &shared.entries[brancher as usize];
-        Some(if entry.pairs.is_empty() {
-            select::decide(self, &shared.learning, &entry.brancher, var as usize)
+        let blank;
+        let learning = if self.branching.cursor.isolated {
+            blank = shared.learning.blank(&entry.brancher, || self.fingerprint());
+            &blank
         } else {
-            schedule::decide(self, &shared.learning, entry, var as usize)
+            &*shared.learning
+        };
+        Some(if entry.pairs.is_empty() {
+            select::decide(self, learning, &entry.brancher, var as usize)
+        } else {
+            schedule::decide(self, learning, entry, var as usize)
         })
+    }
+
+    /// Turned off, this store and its later clones learn nothing and use nothing learnt, and each choice, even a random one,
+    /// depends on the store and the seed alone. An engine that visits a tree twice needs that.
+    pub fn set_learning(&mut self, on: bool) {
+        self.branching.cursor.isolated = !on;
     }
 
     /// The least value of the first open user variable, whatever the branchers say.

@@ -8,7 +8,7 @@ use crate::set::normalize;
 use crate::{Constraint, Domains, Halt, INFINITY, NEG_INFINITY, Outcome, Relation, Rounding, Store, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operation {
+pub(crate) enum Operation {
     Times,
     Div(Rounding),
     Mod(Rounding),
@@ -33,8 +33,17 @@ fn power(x: i128, y: i128) -> Option<i128> {
 }
 
 impl Operation {
+    pub fn constraint(self, x: Var, y: Var, result: Var) -> Constraint {
+        match self {
+            Operation::Times => Constraint::Times { x, y, result },
+            Operation::Div(rounding) => Constraint::Div { x, y, result, rounding },
+            Operation::Mod(rounding) => Constraint::Mod { x, y, result, rounding },
+            Operation::Pow => Constraint::Pow { x, y, result },
+        }
+    }
+
     /// Bounds on the results for arguments in these intervals, exact for single values; `None` if there are none.
-    fn image(self, x: Interval, y: Interval) -> Option<Interval> {
+    pub fn image(self, x: Interval, y: Interval) -> Option<Interval> {
         match self {
             Operation::Times => Some(corners(x, y, mul)),
             Operation::Div(rounding) => {
@@ -215,13 +224,7 @@ impl Propagator for Arithmetic {
     }
 
     fn describe(&self, _: &Domains) -> Option<Constraint> {
-        let Arithmetic { x, y, result, .. } = *self;
-        Some(match self.operation {
-            Operation::Times => Constraint::Times { x, y, result },
-            Operation::Div(rounding) => Constraint::Div { x, y, result, rounding },
-            Operation::Mod(rounding) => Constraint::Mod { x, y, result, rounding },
-            Operation::Pow => Constraint::Pow { x, y, result },
-        })
+        Some(self.operation.constraint(self.x, self.y, self.result))
     }
 
     fn cost(&self) -> Cost {

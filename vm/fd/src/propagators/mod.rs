@@ -12,7 +12,8 @@ mod small;
 
 use crate::propagator::{Advice, Change, Cost, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Lit, Outcome, Reify, Store, Strength, Var};
-use arithmetic::Operation;
+pub(crate) use arithmetic::Operation;
+pub(crate) use linear::post as post_linear;
 pub(crate) use small::Small;
 use std::rc::Rc;
 

@@ -154,7 +154,7 @@ impl Normal {
     }
 }
 
-pub(super) fn post(
+pub(crate) fn post(
     store: &mut Store,
     terms: &[(i64, Var)],
     relation: Relation,
