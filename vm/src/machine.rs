@@ -88,7 +88,7 @@ pub struct Machine {
     /// The instructions that the latest exception has passed, innermost first.
     pub(crate) trace: Vec<Address>,
     pub(crate) statistics: Statistics,
-    serials: std::ops::Range<u64>,
+    pub(crate) serials: std::ops::Range<u64>,
     pub config: Config,
     /// For the host's own primitives.
     pub host: Option<Box<dyn Any>>,

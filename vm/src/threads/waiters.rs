@@ -18,8 +18,6 @@ pub(crate) mod relay {
     pub const GATE: u32 = 0;
     /// Has a child space look at its links again.
     pub const SPACE: u32 = 1;
-    /// Passes its value to `workers::forward`.
-    pub const WORKER: u32 = 2;
 }
 
 fn chain(first: Value) -> impl Iterator<Item = Object> {
@@ -150,7 +148,6 @@ impl Machine {
                     self.bind(waiter.get(1), Value::UNIT)
                 }
                 (_, relay::SPACE) => self.alert_child(waiter.get(1).object()),
-                (_, relay::WORKER) => crate::workers::forward(self, waiter.get(1)),
                 _ => {}
             }
         }

@@ -1,29 +1,111 @@
-//! Other cores.
+//! Workers: machines on other cores, each with its own heap and the same code.
+//!
+//! Values cross as packets. What the workers share is in the crate `dml_team`; this module joins it to the
+//! machine, and `stdlib/dml/parallel` and `stdlib/dml/search` decide what is done with it.
+
+mod cluster;
+mod mail;
+mod pack;
+mod pools;
+mod progress;
+mod seats;
+mod team;
+mod unpack;
+
+pub use cluster::Cluster;
 
 use crate::collect::Visit;
 use crate::fault::Fault;
 use crate::machine::Machine;
 use crate::primitive::Primitive;
 use crate::value::Value;
+use dml_team::links::Links;
+use dml_team::post::MAIN;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+use team::Team;
 
-pub(crate) const PRIMITIVES: &[Primitive] = &[];
+pub(crate) const PRIMITIVES: &[Primitive] = &[
+    Primitive::pure("Worker.count", 0, |vm, _| Ok(Value::count(vm.worker_count()))),
+    Primitive::effect("Worker.pick", 0, |vm, _| Ok(Value::count(vm.team().pick()))),
+    Primitive::effect("Worker.send", 2, mail::send),
+    Primitive::effect("Worker.bind", 2, mail::bind),
+    Primitive::effect("Worker.demand", 2, mail::demand),
+    Primitive::pure("Pool.available", 0, |vm, _| Ok(Value::bool(vm.is_main_level()))),
+    Primitive::pure("Pool.saves", 0, |vm, _| Ok(Value::bool(vm.checkpoint_path().is_some()))),
+    Primitive::effect("Pool.open", 5, pools::open),
+    Primitive::effect("Pool.news", 1, pools::news),
+    Primitive::effect("Pool.cancel", 1, pools::cancel),
+    Primitive::effect("Pool.close", 1, pools::close),
+    Primitive::effect("Seat.join", 2, seats::join),
+    Primitive::effect("Seat.take", 1, seats::take),
+    Primitive::effect("Seat.poll", 1, seats::poll),
+    Primitive::effect("Seat.bound", 1, seats::bound),
+    Primitive::effect("Seat.report", 7, seats::report),
+    Primitive::effect("Seat.leave", 2, seats::leave),
+    Primitive::pure("Search.size", 1, progress::size),
+    Primitive::effect("Search.fingerprint", 2, progress::fingerprint),
+    Primitive::store("Search.stopLearning", 0, |vm, _| {
+        vm.spaces.here_mut().domains.set_learning(false);
+        Ok(Value::UNIT)
+    }),
+    Primitive::effect("Search.clock", 0, |_, _| Ok(Value::small(progress::clock()))),
+    Primitive::effect("Search.progress", 5, progress::show),
+    Primitive::effect("Search.erase", 0, progress::erase),
+    Primitive::effect("Search.summary", 5, progress::summary),
+];
 
+/// One machine's part in the team.
 #[derive(Default)]
-pub(crate) struct Workers {}
+pub(crate) struct Workers {
+    /// Made when first needed.
+    team: Option<Arc<Team>>,
+    number: usize,
+    /// Set on a rank that helps another process.
+    is_helper: bool,
+    links: Links<Value>,
+    /// Variables to bind when a pool has something to say, by serial.
+    alarms: FxHashMap<u64, Value>,
+    pools: pools::Pools,
+    seats: Vec<Option<seats::Occupied>>,
+    progress: progress::Line,
+}
 
 impl Workers {
-    pub fn visit(&mut self, _: Visit) {}
+    pub fn visit(&mut self, visit: Visit) {
+        self.links.variables_mut().chain(self.alarms.values_mut()).for_each(visit);
+    }
 }
 
-/// Called at top level after every full time slice, and every few hundred short turns.
-pub(crate) fn poll(_: &mut Machine) -> Result<(), Fault> {
-    Ok(())
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.team.iter().filter(|_| self.number == MAIN).for_each(|team| team.dismiss());
+    }
 }
 
-/// Called when nothing can run. True if more may come, after waiting for it a while.
-pub(crate) fn idle(_: &mut Machine) -> Result<bool, Fault> {
-    Ok(false)
+impl Machine {
+    /// Whether this is the program's own machine, outside every space.
+    fn is_main_level(&self) -> bool {
+        self.spaces.depth() == 0 && self.workers.number == MAIN && !self.workers.is_helper
+    }
 }
 
-/// A variable with a `relay::WORKER` waiter has been bound or constrained.
-pub(crate) fn forward(_: &mut Machine, _: Value) {}
+/// Between turns: handles any mail.
+pub(crate) fn poll(vm: &mut Machine) -> Result<(), Fault> {
+    match &vm.workers.team {
+        Some(team) if team.post.has_mail(vm.workers.number) => vm.read_mail(),
+        _ => Ok(()),
+    }
+}
+
+/// With nothing to run: the main machine waits a while for the others. False if none can send it anything.
+pub(crate) fn idle(vm: &mut Machine) -> Result<bool, Fault> {
+    if vm.workers.number != MAIN || vm.workers.team.as_ref().is_none_or(|team| team.post.is_quiet()) {
+        return Ok(false);
+    }
+    poll(vm)?;
+    if vm.scheduler.ready.is_empty() {
+        vm.wait_for_message()?;
+    }
+    Ok(true)
+}
