@@ -13,7 +13,8 @@ struct
   fun fromList (rows : 'a list list) : 'a array =
     let val columns = case rows of first :: _ => length first | [] => 0
     in
-      if List.all (fn row => length row = columns) rows then (length rows, columns, Array.fromList (List.concat rows))
+      if List.all (fn row => length row = columns) rows
+      then (length rows, columns, Array.fromList (List.concat rows))
       else raise Size
     end
 
@@ -79,7 +80,8 @@ struct
       let val {base, row, col, nrows, ncols} = src
           val _ = extent (dst_row, SOME (extent (row, nrows, nRows base)), nRows dst)
           val _ = extent (dst_col, SOME (extent (col, ncols, nCols base)), nCols dst)
-          val moves = foldi RowMajor (fn (i, j, x, done) => (dst, dst_row + i - row, dst_col + j - col, x) :: done) [] src
+          val moves =
+            foldi RowMajor (fn (i, j, x, done) => (dst, dst_row + i - row, dst_col + j - col, x) :: done) [] src
       in List.app update moves end
   end
 end

@@ -2,7 +2,9 @@
 
 structure CharVector =
 struct
-  local structure General = VectorFn (val length = size val sub = _primitive "String.sub" val fromList = implode)
+  local
+    structure General =
+      VectorFn (val length = size val sub = _primitive "String.sub" val fromList = implode)
   in open General end
 
   val concat = _primitive "String.concat"

@@ -11,7 +11,7 @@ struct
     val precision = SOME bits and minInt = SOME (~largest - 1) and maxInt = SOME largest
     val fromInt = checked and fromLarge = checked
 
-    fun scan (radix : StringCvt.radix) (next : (char, 's) StringCvt.reader) (stream : 's) : (int * 's) option =
+    fun scan (radix : StringCvt.radix) (next : _) (stream : 's) : (int * 's) option =
       case Int.scan radix next stream of SOME (n, rest) => SOME (checked n, rest) | NONE => NONE
 
     fun fromString (text : string) : int option = Numeral.scanString (scan Numeral.DEC) text

@@ -34,7 +34,7 @@ struct
         if c = #"~" orelse c = #"-" then (true, rest) else (false, if c = #"+" then rest else stream)
     | NONE => (false, stream)
 
-  (* The value of the next digits, of which it takes at most `limit` unless that is negative; how many; the rest. *)
+  (* Takes up to `limit` digits, or all if that is negative. Gives their value, their count and the rest. *)
   fun digits (base : int, limit : int, next : _, stream : 's) : int * int * 's =
     let fun worth code = if code <= 57 then code - 48 else if code >= 65 then (code - 65) mod 32 + 10 else ~1
         fun read (value, count, stream) =
@@ -49,7 +49,8 @@ struct
 
   (* A number without a sign, after the first of the prefixes that a digit follows. *)
   fun natural (base : int, prefixes : string list, next : _, stream : 's) : (int * 's) option =
-    let fun from start = case digits (base, ~1, next, start) of (_, 0, _) => NONE | (n, _, rest) => SOME (n, rest)
+    let fun from start =
+          case digits (base, ~1, next, start) of (_, 0, _) => NONE | (n, _, rest) => SOME (n, rest)
     in
       case prefixes of
         [] => from stream

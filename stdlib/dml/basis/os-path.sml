@@ -26,7 +26,8 @@ struct
     fun splitLast (mark : char, text : string) : (string * string) option =
       let fun from i =
             if i < 0 then NONE
-            else if String.sub (text, i) = mark then SOME (substring (text, 0, i), String.extract (text, i + 1, NONE))
+            else if String.sub (text, i) = mark then
+              SOME (substring (text, 0, i), String.extract (text, i + 1, NONE))
             else from (i - 1)
       in from (size text - 1) end
 
@@ -82,7 +83,9 @@ struct
       | {dir, ...} => dir
 
     fun mkCanonical (path : string) : string =
-      case toString {isAbs = isAbsolute path, vol = "", arcs = essential path} of "" => "." | canonical => canonical
+      case toString {isAbs = isAbsolute path, vol = "", arcs = essential path} of
+        "" => "."
+      | canonical => canonical
 
     fun isCanonical (path : string) : bool = mkCanonical path = path
 

@@ -44,7 +44,8 @@ struct
     fun rename {old : string, new : string} : unit = _primitive "OS.rename" (old, new)
 
     fun access (path : string, modes : access_mode list) : bool =
-      _primitive "OS.access" (path, implode (map (fn A_READ => #"r" | A_WRITE => #"w" | A_EXEC => #"x") modes))
+      let val letter = fn A_READ => #"r" | A_WRITE => #"w" | A_EXEC => #"x"
+      in _primitive "OS.access" (path, implode (map letter modes)) end
 
     val fileId = fullPath and compare = String.compare
     fun hash (id : file_id) : word = _primitive "Word.fromInt" (32, _primitive "hash" id)

@@ -59,7 +59,8 @@ struct
     val toLargeInt = toInt
 
     fun toDecimal (x : real) : decimal_approx =
-      let val {digits, exp, ...} = case fromString (_primitive "Real.shortest" x) of SOME parts => parts | NONE => raise Domain
+      let val {digits, exp, ...} =
+            case fromString (_primitive "Real.shortest" x) of SOME parts => parts | NONE => raise Domain
       in {class = class x, sign = signBit x, digits = digits, exp = exp} end
 
     fun fromDecimal (decimal : decimal_approx) : real option =

@@ -42,7 +42,8 @@ struct
 end
 
 (* `pack` and `unpack` are as for ArrayFn. *)
-functor ArraySliceFn (val sub : 'a array * int -> 'a val pack : 'a vector -> 'v val unpack : 'v -> 'a vector) =
+functor ArraySliceFn (val sub : 'a array * int -> 'a val pack : 'a vector -> 'v
+                      val unpack : 'v -> 'a vector) =
 struct
   local structure Slice = SliceFn (val length = _primitive "Array.length" val sub = sub) in open Slice end
 

@@ -10,7 +10,8 @@ struct
     datatype stream = File of int * string | Text of string * int ref
 
     fun guard (function : string, name : string, action : unit -> 'a) : 'a =
-      action () handle cause as Builtin.SysErr _ => raise IO.Io {name = name, function = function, cause = cause}
+      action ()
+      handle cause as Builtin.SysErr _ => raise IO.Io {name = name, function = function, cause = cause}
 
     fun opened (function : string, mode : string) (path : string) : stream =
       File (guard (function, path, fn () => _primitive "File.open" (path, mode)), path)
@@ -63,7 +64,8 @@ struct
 
     fun canInput (stream : instream, count : int) : int option =
       let val ready = case stream of
-                        File (number, name) => guard ("canInput", name, fn () => _primitive "File.ready" number)
+                        File (number, name) =>
+                          guard ("canInput", name, fn () => _primitive "File.ready" number)
                       | Text (text, ref position) => SOME (size text - position)
       in
         if count < 0 then raise Size
@@ -76,7 +78,8 @@ struct
 
     fun inputLine (stream : instream) : string option =
       let val line = case stream of
-                       File (number, name) => guard ("inputLine", name, fn () => _primitive "File.readLine" number)
+                       File (number, name) =>
+                         guard ("inputLine", name, fn () => _primitive "File.readLine" number)
                      | Text (text, position) =>
                          case _primitive "String.find" (text, "\n", !position) of
                            ~1 => inputAll stream

@@ -35,7 +35,8 @@ struct
           val units = rounded (abs time * scale, 1000000000)
           val fraction = substring (Int.toString (scale + units mod scale), 1, places)
       in
-        concat [if time < 0 then "~" else "", Int.toString (units div scale), if places = 0 then "" else ".", fraction]
+        concat [if time < 0 then "~" else "", Int.toString (units div scale),
+                if places = 0 then "" else ".", fraction]
       end
 
     fun scan (next : (char, 's) StringCvt.reader) (stream : 's) : (time * 's) option =

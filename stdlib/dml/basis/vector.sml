@@ -4,7 +4,8 @@ structure Vector =
 struct
   local
     structure General =
-      VectorFn (val length = _primitive "Vector.length" val sub = _primitive "Vector.sub" val fromList = vector)
+      VectorFn (val length = _primitive "Vector.length" val sub = _primitive "Vector.sub"
+                val fromList = vector)
   in open General end
 
   val length = _primitive "Vector.length"

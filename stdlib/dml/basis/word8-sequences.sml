@@ -1,6 +1,6 @@
 (* provides: Word8Vector Word8Array Word8VectorSlice Word8ArraySlice *)
 
-(* These are plain vectors and arrays. An item may have been a literal, so it gets its width when it is read. *)
+(* Plain vectors and arrays. An item may have been a literal, so it gets its width when it is read. *)
 local
   fun byte (w : word) : Word8.word = _primitive "Word.resize" (8, w)
   fun item (bytes : word vector, i : int) : Word8.word = byte (_primitive "Vector.sub" (bytes, i))
@@ -12,7 +12,8 @@ local
     val unpack = pack
   end
 in
-  structure Word8Vector = VectorFn (val length = _primitive "Vector.length" val sub = item val fromList = vector)
+  structure Word8Vector =
+    VectorFn (val length = _primitive "Vector.length" val sub = item val fromList = vector)
   structure Word8VectorSlice = VectorSliceFn (Word8Vector)
   structure Word8Array = ArrayFn (Bytes)
   structure Word8ArraySlice = ArraySliceFn (Bytes)

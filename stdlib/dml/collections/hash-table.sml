@@ -63,7 +63,8 @@ struct
         | NONE =>
             ( update (buckets, i, Entry (code, key, value, bucket))
             ; count := !count + 1
-            ; if !count > width buckets then store := fold (push, vacant (2 * width buckets + 3), buckets) else () )
+            ; if !count > width buckets then store := fold (push, vacant (2 * width buckets + 3), buckets)
+              else () )
       end
 
     fun remove (Table (hash, same, count, store) : _ table, key : 'k) : 'v option =

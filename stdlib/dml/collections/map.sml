@@ -154,7 +154,8 @@ struct
 
     fun intersectWithi (combine : 'k * 'v * 'w -> 'x) (left : _ map, right : _ map) : _ map =
       if numItems left <= numItems right then
-        mapPartiali (fn (k, l) => case find (right, k) of SOME r => SOME (combine (k, l, r)) | NONE => NONE) left
+        mapPartiali (fn (k, l) => case find (right, k) of SOME r => SOME (combine (k, l, r)) | NONE => NONE)
+          left
       else intersectWithi (fn (k, r, l) => combine (k, l, r)) (right, left)
 
     fun unionWith (combine : 'v * 'v -> 'v) (maps : _ map * _ map) : _ map =
