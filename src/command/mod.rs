@@ -1,0 +1,122 @@
+//! The command line, and the subcommand that it names.
+
+mod flags;
+mod program;
+mod repl;
+mod terminal;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use dml::Error;
+use flags::Flags;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  dml                           start the REPL
+  dml queens.dml                run a program
+  dml -e 'rev [1, 2, 3]'        print the value of an expression
+  dml help run                  help for one command
+
+Exit status:
+  0 done, 1 uncaught exception or deadlock, 2 bad input or usage,
+  3 proved to have no solution, 4 stopped by a limit with no answer";
+
+/// A concurrent constraint language with programmable search
+#[derive(Parser)]
+#[command(name = "dml", version, after_help = EXAMPLES)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Programs to run; without any, the REPL starts
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// Run declarations or an expression, after any files, and print the expression's value
+    #[arg(short, long, value_name = "EXPR", allow_hyphen_values = true)]
+    eval: Option<String>,
+    /// What CommandLine.arguments () gives
+    #[arg(last = true, value_name = "ARGS")]
+    arguments: Vec<String>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a program
+    #[command(after_help = "Example:\n  dml run examples/jobshop.dml --time-limit 10 -- instance.txt")]
+    Run {
+        #[command(flatten)]
+        program: Program,
+        /// What CommandLine.arguments () gives
+        #[arg(last = true, value_name = "ARGS")]
+        arguments: Vec<String>,
+    },
+    /// Compile a program without running it
+    #[command(after_help = "Example:\n  dml check model.dml")]
+    Check(Program),
+    /// List a program's bytecode
+    #[command(after_help = "Example:\n  dml disasm model.dml")]
+    Disasm(Program),
+    /// Place items on hosts
+    #[command(disable_help_flag = true)]
+    #[command(after_help = "Example:\n  dml allocate hosts.csv items.csv --minimize hosts")]
+    Allocate(Forwarded),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  dml completions bash > ~/.local/share/bash-completion/completions/dml"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+struct Program {
+    /// Source files, in order; .sml, .sig and .fun files are plain Standard ML
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+}
+
+/// The arguments of a subcommand that is written in DML and reads them itself.
+#[derive(Args)]
+struct Forwarded {
+    /// Files and options; give --help for the list
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGS", value_hint = ValueHint::FilePath)]
+    words: Vec<String>,
+}
+
+pub fn main() -> ExitCode {
+    let line = CommandLine::parse_from(flags::common_first(std::env::args_os().collect()));
+    let outcome = run(line);
+    let flushed = dml_stdlib::flush_files().map_err(|error| Error::Usage(format!("cannot write {error}")));
+    let status =
+        [outcome, flushed].into_iter().filter_map(Result::err).map(|error| terminal::conclude(&error));
+    ExitCode::from(status.fold(0, |first, next| if first == 0 { next } else { first }))
+}
+
+fn run(line: CommandLine) -> Result<(), Error> {
+    let mut config = line.flags.config();
+    config.arguments = line.arguments;
+    let Some(command) = line.command else {
+        return match line.eval {
+            Some(source) => program::evaluate(&line.files, &source, config),
+            None if line.files.is_empty() => repl::run(config),
+            None => program::run(&line.files, config),
+        };
+    };
+    if line.eval.is_some() || !line.files.is_empty() {
+        return Err(Error::Usage(String::from("a command goes first, and without -e: dml COMMAND FILE")));
+    }
+    match command {
+        Command::Run { program, arguments } => {
+            program::run(&program.files, dml_vm::Config { arguments, ..config })
+        }
+        Command::Check(program) => program::check(&program.files, config),
+        Command::Disasm(program) => program::disassemble(&program.files, config),
+        Command::Allocate(forwarded) => program::call_main("AllocateCommand.main", forwarded.words, config),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), "dml", &mut script);
+            terminal::print(&script)
+        }
+    }
+}
