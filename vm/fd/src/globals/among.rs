@@ -1,0 +1,130 @@
+//! Counting the variables that take a value from a set.
+
+use super::Global;
+use super::bitset::{full_word, ones};
+use crate::propagator::{Advice, Change, Events, Propagator, Status, Subscriber};
+use crate::{Cells, Constraint, Domains, IntSet, Outcome, Store, Var};
+
+/// The cell with the number of variables known to be inside the set.
+const SURE: usize = 0;
+/// The cell with the number not known to be outside it.
+const POSSIBLE: usize = 1;
+/// The first cell of the set of undecided positions.
+const OPEN: usize = 2;
+
+struct Among {
+    vars: Box<[Var]>,
+    values: IntSet,
+    /// The set's value, if it has just one.
+    single: Option<i64>,
+    count: Var,
+    state: Cells,
+}
+
+pub(super) fn post(store: &mut Store, vars: Vec<Var>, values: IntSet, count: Var) -> Outcome {
+    let single = match values.ranges() {
+        &[(low, high)] if low == high => Some(low),
+        _ => None,
+    };
+    let domains = store.domains_mut();
+    let state = domains.new_cells(OPEN + vars.len().div_ceil(64));
+    domains.set_cell(state, POSSIBLE, vars.len() as u64);
+    (0..vars.len().div_ceil(64)).for_each(|at| domains.set_cell(state, OPEN + at, full_word(vars.len(), at)));
+    let among = Among { vars: vars.into(), values, single, count, state };
+    for position in 0..among.vars.len() {
+        among.decide(domains, position);
+    }
+    store.add_propagator(among);
+    Ok(())
+}
+
+impl Among {
+    /// Whether all the values of `var` are inside the set, or all outside.
+    #[inline]
+    fn side(&self, domains: &Domains, var: Var) -> Option<bool> {
+        if let Some(value) = self.single {
+            return if domains.contains(var, value) {
+                domains.is_fixed(var).then_some(true)
+            } else {
+                Some(false)
+            };
+        }
+        let mut side = None;
+        for (low, high) in domains.ranges(var) {
+            let inside = match self.values.range_from(low) {
+                Some((start, end)) if start <= low && high <= end => true,
+                Some((start, _)) if start <= high => return None,
+                _ => false,
+            };
+            if *side.get_or_insert(inside) != inside {
+                return None;
+            }
+        }
+        side
+    }
+
+    /// Counts the variable at `position` if it was open and is no longer.
+    #[inline]
+    fn decide(&self, domains: &mut Domains, position: usize) -> bool {
+        let (at, bit) = (OPEN + position / 64, 1 << (position % 64));
+        let open = domains.cell(self.state, at);
+        if open & bit == 0 {
+            return false;
+        }
+        let Some(inside) = self.side(domains, self.vars[position]) else { return false };
+        domains.set_cell(self.state, at, open & !bit);
+        let (sure, possible) = self.tally(domains);
+        let (cell, value) = if inside { (SURE, sure + 1) } else { (POSSIBLE, possible - 1) };
+        domains.set_cell(self.state, cell, value as u64);
+        true
+    }
+
+    #[inline]
+    fn tally(&self, domains: &Domains) -> (i64, i64) {
+        (domains.cell(self.state, SURE) as i64, domains.cell(self.state, POSSIBLE) as i64)
+    }
+}
+
+impl Propagator for Among {
+    fn subscribe(&self, to: &mut Subscriber) {
+        to.wake(self.count, Events::BOUNDS);
+        self.vars.iter().enumerate().for_each(|(position, &var)| to.advise(var, Events::DOMAIN, position));
+    }
+
+    fn advise(&self, domains: &mut Domains, position: usize, _: &Change) -> Outcome<Advice> {
+        if !self.decide(domains, position) {
+            return Ok(Advice::Skip);
+        }
+        let ((sure, possible), (min, max)) = (self.tally(domains), domains.bounds(self.count));
+        let idle = sure <= min && max <= possible && sure < max && min < possible;
+        Ok(if idle { Advice::Skip } else { Advice::Run })
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+        let (sure, possible) = self.tally(domains);
+        domains.set_bounds(self.count, sure, possible)?;
+        let (min, max) = domains.bounds(self.count);
+        if sure < max && min < possible {
+            return Ok(Status::Fixpoint);
+        }
+        for at in 0..self.vars.len().div_ceil(64) {
+            for var in ones(domains.cell(self.state, OPEN + at)).map(|bit| self.vars[at * 64 + bit]) {
+                if sure == max {
+                    self.values
+                        .ranges()
+                        .iter()
+                        .try_for_each(|&(low, high)| domains.remove_range(var, low, high))?;
+                } else {
+                    domains.keep_ranges(var, self.values.ranges())?;
+                }
+            }
+        }
+        Ok(Status::Subsumed)
+    }
+
+    fn describe(&self, _: &Domains) -> Option<Constraint> {
+        Some(
+            Global::Among { vars: self.vars.to_vec(), values: self.values.clone(), count: self.count }.into(),
+        )
+    }
+}
