@@ -7,6 +7,7 @@ mod access;
 mod code;
 mod collect;
 mod dispatch;
+pub mod explore;
 mod fault;
 mod heap;
 mod interpret;

@@ -87,6 +87,8 @@ pub struct Machine {
     pub(crate) workers: Workers,
     /// The instructions that the latest exception has passed, innermost first.
     pub(crate) trace: Vec<Address>,
+    pub(crate) screened: crate::primitives::Screened,
+    pub(crate) search_tree: Option<Box<crate::explore::SearchTree>>,
     pub(crate) statistics: Statistics,
     pub(crate) serials: std::ops::Range<u64>,
     pub config: Config,
@@ -112,6 +114,8 @@ impl Machine {
             limits: Limits::start(&config),
             workers: Workers::default(),
             trace: Vec::new(),
+            screened: Default::default(),
+            search_tree: None,
             statistics: Statistics::default(),
             serials: 0..0,
             config,
@@ -141,7 +145,16 @@ impl Machine {
 
     /// Whether the declaration that gives the global its value has run.
     pub fn is_defined(&self, global: GlobalId) -> bool {
-        self.global(global) != Value::IRRELEVANT
+        self.global(global) != Value::IRRELEVANT && !self.program.expected_globals.contains(&global)
+    }
+
+    /// Makes a global whose declaration is still waiting a variable, for later code to wait on.
+    pub fn expect_global(&mut self, global: GlobalId) {
+        if self.global(global) == Value::IRRELEVANT {
+            let variable = self.new_variable();
+            self.heap.set_static(self.program.globals[global as usize], variable);
+            self.program.expected_globals.insert(global);
+        }
     }
 
     pub fn pin(&mut self, value: Value) -> Pinned {

@@ -44,6 +44,8 @@ pub enum Effect {
     None,
     /// It only changes the current space, and does not look at domains.
     Store,
+    /// As `Store`, for a constraint, which `Explain` may switch off. Its result is `()`.
+    Constrains,
     /// It reads domains but changes nothing, so propagation comes first.
     Observes,
     /// Anything else. Propagation comes first, so that a failed space has no effects.
@@ -70,6 +72,10 @@ impl Primitive {
 
     pub const fn store(name: &'static str, arity: usize, run: Run) -> Primitive {
         Primitive { name, arity, effect: Effect::Store, run }
+    }
+
+    pub const fn constraint(name: &'static str, arity: usize, run: Run) -> Primitive {
+        Primitive { name, arity, effect: Effect::Constrains, run }
     }
 
     pub const fn observer(name: &'static str, arity: usize, run: Run) -> Primitive {

@@ -71,12 +71,21 @@ fn quoted(bytes: &[u8]) -> String {
     out + "\""
 }
 
+/// A domain as `1..3, 5`. An unbounded side is left blank.
+pub(crate) fn ranges(domains: &dml_fd::Store, var: dml_fd::Var) -> String {
+    let bound =
+        |bound: i64| if bound == i64::MIN || bound == i64::MAX { String::new() } else { number(bound) };
+    let range =
+        |(low, high): (i64, i64)| if low == high { number(low) } else { bound(low) + ".." + &bound(high) };
+    domains.ranges(var).map(range).collect::<Vec<_>>().join(", ")
+}
+
 impl Machine {
     pub fn show(&self, value: Value) -> String {
         self.show_within(value, self.config.memory_limit / 4)
     }
 
-    pub(crate) fn show_briefly(&self, value: Value) -> String {
+    pub fn show_briefly(&self, value: Value) -> String {
         self.show_within(value, 120)
     }
 
@@ -167,12 +176,7 @@ impl Machine {
             return enclosed("_{", options, "}");
         }
         let Some((domains, var)) = self.domain_of(open) else { return vec![text("_")] };
-        let bound =
-            |bound: i64| if bound == i64::MIN || bound == i64::MAX { String::new() } else { number(bound) };
-        let range = |(low, high): (i64, i64)| {
-            if low == high { number(low) } else { bound(low) + ".." + &bound(high) }
-        };
-        let ranges = domains.ranges(var).map(range).collect::<Vec<_>>().join(", ");
+        let ranges = ranges(domains, var);
         vec![Step::Text(match () {
             _ if open.is_in(Table::Boolean) => "_{false, true}".into(),
             _ if domains.is_fixed(var) => ranges,

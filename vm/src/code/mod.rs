@@ -13,12 +13,12 @@ pub(crate) use stubs::Stub;
 use crate::heap::Static;
 use crate::primitive::Primitive;
 use dml_compiler::bytecode::{
-    Constructor, Function, FunctionId, Handler, Instr, Label, MatchTable, Source, Span, Unit,
+    Constructor, Function, FunctionId, GlobalId, Handler, Instr, Label, MatchTable, Source, Span, Unit,
 };
 use flow::Graph;
 use joins::Joins;
 use liveness::Liveness;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -90,6 +90,8 @@ pub(crate) struct Program {
     /// The compiler's numbers of shapes, translated.
     pub compiled_shapes: Vec<u32>,
     pub globals: Vec<Static>,
+    /// Those that hold a variable until their declaration has run.
+    pub expected_globals: FxHashSet<GlobalId>,
     pub primitives: FxHashMap<&'static str, Primitive>,
     /// The stubs, then the functions.
     routines: Vec<Rc<Routine>>,

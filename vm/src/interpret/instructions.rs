@@ -117,6 +117,9 @@ impl Machine {
     fn test_or_act(&mut self, instr: &Instr) -> Outcome<Option<Label>> {
         match *instr {
             Instr::SetGlobal { global, src } => {
+                if self.program.expected_globals.remove(&global) {
+                    self.unify(self.global(global), self.core.get(src))?;
+                }
                 self.heap.set_static(self.program.globals[global as usize], self.core.get(src));
             }
             Instr::Tie { closure, index, src } => {

@@ -85,7 +85,8 @@ impl Machine {
         if matches!(effect, Effect::Observes | Effect::World) {
             self.propagate()?;
         }
-        let result = run(self, &args[..count])?;
+        let is_skipped = effect == Effect::Constrains && self.is_screened_out()?;
+        let result = if is_skipped { Value::UNIT } else { run(self, &args[..count])? };
         self.core.set(dst, result);
         self.core.advance();
         Ok(())

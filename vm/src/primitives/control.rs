@@ -29,7 +29,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("Thread.end", 0, |vm, _| Err(vm.end_thread(false))),
     Primitive::store("Thread.endPending", 0, |vm, _| Err(vm.end_thread(true))),
     Primitive::store("Thread.endMain", 1, |vm, args| Err(vm.end_main(args[0]))),
-    Primitive::store("tell", 1, |vm, args| vm.begin_telling(Mode::Tell, args[0], Value::EMPTY)),
+    Primitive::constraint("tell", 1, |vm, args| vm.begin_telling(Mode::Tell, args[0], Value::EMPTY)),
     Primitive::store("Tell.finish", 1, |vm, args| vm.finish_telling(args[0])),
     Primitive::store("Tell.raise", 1, |vm, args| vm.abort_telling(args[0])),
     Primitive::store("Tell.post", 1, |vm, args| vm.atomically(|vm| vm.post(args[0])).and(Ok(Value::UNIT))),

@@ -58,8 +58,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Ok(Value::bool(!matches!(vm.entails(&[(args[0], value)]), crate::store::Verdict::Differ)))
     }),
     Primitive::effect("FD.change", 1, change),
-    Primitive::store("FD.distinct", 2, distinct),
-    Primitive::store("FD.disjunctive", 1, |vm, args| {
+    Primitive::constraint("FD.distinct", 2, distinct),
+    Primitive::constraint("FD.disjunctive", 1, |vm, args| {
         let task = |vm: &mut Machine, task: Value| {
             let [start, duration] = vm.tuple(task)?;
             Ok(Task { start: vm.fd_var(start)?, duration: vm.fd_var(duration)? })
@@ -70,6 +70,17 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::store("FD.branch", 4, branch),
     Primitive::effect("FD.branchOnOrder", 1, branch_on_order),
+    Primitive::store("FD.objective", 1, |vm, args| {
+        vm.spaces.here_mut().objective = Some(vm.fd_var(args[0])?);
+        Ok(Value::UNIT)
+    }),
+    Primitive::observer("FD.constrained", 0, |vm, _| {
+        let (domains, count) = (vm.domains(), vm.domains().var_count() as u32);
+        let open = (0..count)
+            .map(Var)
+            .filter(|&var| domains.is_user(var) && !domains.is_fixed(var) && domains.degree(var) > 0);
+        Ok(vm.new_list(&open.map(|var| vm.fd_value(var)).collect::<Vec<_>>()))
+    }),
     Primitive::store("FD.branchRemaining", 0, |vm, _| {
         let space = vm.spaces.here_mut();
         space.labels_all = true;

@@ -4,10 +4,13 @@ mod control;
 mod domains;
 mod globals;
 mod numbers;
+mod screen;
 mod sequences;
 mod spaces;
 mod structure;
 mod variables;
+
+pub(crate) use screen::{Screen, Screened};
 
 use crate::primitive::Primitive;
 
@@ -16,6 +19,7 @@ pub(crate) const TABLES: &[&[Primitive]] = &[
     domains::PRIMITIVES,
     globals::PRIMITIVES,
     numbers::PRIMITIVES,
+    screen::PRIMITIVES,
     sequences::PRIMITIVES,
     spaces::PRIMITIVES,
     structure::PRIMITIVES,

@@ -237,7 +237,10 @@ fn replay(vm: &mut Machine, args: &[Value]) -> Outcome {
             });
             vm.inside(id, |vm| match side {
                 Some((offer, side)) => vm.take_alternative(offer, side),
-                None => vm.restrict(decision),
+                None => {
+                    vm.record_replay(decision);
+                    vm.restrict(decision)
+                }
             })?
         };
         rest = if alive.is_some() { tail } else { Value::NIL };

@@ -4,6 +4,7 @@ use crate::heap::{Kind, flags};
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Primitive, Stop};
 use crate::store::{Features, Slot};
+use crate::tell::Sort;
 use crate::value::Value;
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
@@ -13,7 +14,15 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Ok(Value::bool(vm.deref(args[0]).is_open()))
     }),
     Primitive::pure("wait", 1, |vm, args| vm.need(args[0])),
-    Primitive::store("==", 2, |vm, args| vm.unify(args[0], args[1]).map(|()| vm.deref(args[1]))),
+    Primitive::store("==", 2, |vm, args| {
+        // Between integers it is a constraint like any other; elsewhere it also builds data.
+        let is_constraint = vm.spaces.here().screen.is_some()
+            && args.iter().all(|&side| vm.sort(vm.deref(side)) == Sort::Integer);
+        if !(is_constraint && vm.is_screened_out()?) {
+            vm.unify(args[0], args[1])?;
+        }
+        Ok(vm.deref(args[1]))
+    }),
     Primitive::effect("<-", 2, |vm, args| {
         if !vm.deref(args[0]).is_open() {
             return Err(vm.type_error("an unbound variable on the left of <-", args[0]));

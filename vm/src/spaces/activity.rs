@@ -108,6 +108,7 @@ impl Machine {
     /// Leaves its parent current.
     pub(crate) fn end_current(&mut self, ending: Value) {
         let id = self.spaces.current;
+        self.record_status(id, None);
         self.enter(self.spaces[id].parent);
         self.end_space(id, ending);
     }

@@ -96,6 +96,7 @@ impl Machine {
                 None => Status::Succeeded,
             };
             self.spaces.here_mut().status = Some(status);
+            self.record_status(id, Some(status));
         }
         Ok(self.spaces.here().status)
     }
@@ -124,6 +125,7 @@ impl Machine {
     #[inline]
     pub(crate) fn take_alternative(&mut self, offer: Offer, alternative: usize) -> Outcome<()> {
         self.statistics.commits += 1;
+        self.record_commit(offer, alternative);
         self.spaces.here_mut().status = None;
         if let Some(index) = offer.choice {
             let thread = self.spaces.here_mut().choices.swap_remove(index).thread;

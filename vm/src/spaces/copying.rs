@@ -16,6 +16,8 @@ impl Machine {
             (false, false, 0, 0, 0);
         (space.stamp, space.horizon) = (Value::count(serial as usize), self.heap.old_bytes());
         space.handle = handle::new(&mut self.heap, id, serial);
+        (space.screen, space.objective) = (None, None);
+        self.record_root(id);
         self.enter(id);
         let root = self.new_variable();
         self.spaces[id].root = root;
@@ -94,6 +96,7 @@ impl Machine {
         (to.has_aliases, to.labels_all, to.must_propagate) =
             (from.has_aliases, from.labels_all, from.must_propagate);
         (to.next_age, to.threads, to.pending) = (from.next_age, from.threads, from.pending);
+        (to.screen, to.node, to.objective) = (from.screen.clone(), from.node, from.objective);
         [from.stamp, to.stamp] = stamps;
         to.handle = handle::new(&mut self.heap, id, serial);
         self.spaces.weigh(id);

@@ -42,6 +42,10 @@ pub(crate) struct Space {
     pub must_propagate: bool,
     /// Whether it branches on every open variable when no other choice is left.
     pub labels_all: bool,
+    pub screen: Option<crate::primitives::Screen>,
+    /// Its node in the recorded search tree, and the variable that is optimised.
+    pub node: Option<usize>,
+    pub objective: Option<dml_fd::Var>,
     pub links: Vec<links::Link>,
     must_check_links: bool,
 
@@ -80,6 +84,9 @@ impl Space {
             has_aliases: false,
             must_propagate: false,
             labels_all: false,
+            screen: None,
+            node: None,
+            objective: None,
             links: Vec::new(),
             must_check_links: false,
             runnable: VecDeque::new(),

@@ -22,6 +22,8 @@ pub(crate) enum Key {
     Settled(u64),
     /// This space's own version of a child, by the serial of the child's handle.
     Child(u64),
+    /// The label of the constraints that a thread posts, by its age.
+    Label(u64),
     /// A slot of `Space.Local`.
     Local(u64),
 }
