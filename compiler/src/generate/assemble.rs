@@ -203,6 +203,9 @@ impl Assembler {
                             packet,
                         });
                     }
+                    // A wrapper with its own worker inside is one call, not two.
+                    RegionKind::Inlined(callee, call)
+                        if *call == function.span && **callee == function.name => {}
                     RegionKind::Inlined(callee, call) => {
                         function.inlined.push(InlinedCall {
                             start,

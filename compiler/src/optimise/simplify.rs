@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 /// A function with one call is moved there if it has at most this many steps, with those moved into it.
 const LARGEST_MOVED: usize = 600;
-/// Copies are made within copies only this deep, since a function may be passed to itself.
+/// Copies are made within copies only this deep, and never within a copy of the same function.
 const DEEPEST_COPY: usize = 6;
 
 /// Where the `Return`s of the steps in hand go: nowhere else, or to a label after an inlined call.
@@ -25,7 +25,8 @@ struct Simplifier<'a> {
     code: Code,
     /// The position of the latest `Jump` to each label.
     jump_positions: Vec<Option<u32>>,
-    copy_depth: usize,
+    /// The templates being copied, outermost first.
+    copying: Vec<Arc<Template>>,
     /// How many more steps may be copied, which keeps the unit's growth linear.
     fuel: usize,
     is_promising: bool,
@@ -47,7 +48,7 @@ pub fn simplify(
         facts: Facts::default(),
         code: Code::default(),
         jump_positions: Vec::new(),
-        copy_depth: 0,
+        copying: Vec::new(),
         is_promising: false,
     };
     simplifier.steps(body, None);
@@ -184,15 +185,16 @@ impl Simplifier<'_> {
                 self.inline(*lambda, call, tail);
             }
         } else if let Some(template) = template
-            && self.copy_depth < DEEPEST_COPY
+            && self.copying.len() < DEEPEST_COPY
+            && !self.copying.iter().any(|outer| Arc::ptr_eq(outer, &template))
             && self.fuel > template.size
             && template.suits(&call.inputs[1..], is_known_function)
         {
             self.fuel -= template.size;
-            self.copy_depth += 1;
             let lambda = template.instance(self.supply);
+            self.copying.push(template);
             self.inline(lambda, call, tail);
-            self.copy_depth -= 1;
+            self.copying.pop();
         } else {
             self.push(call);
         }

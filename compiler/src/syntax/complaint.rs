@@ -45,10 +45,9 @@ pub fn explain(input: &Input, lexemes: &[Lexeme], failure: Failure) -> Diagnosti
     let mut error =
         Diagnostic::error(format!("expected {wanted}, but found {found_text}")).with_label(place, label);
     if let Some((opener, lexeme)) = unclosed(before).pop()
-        && let Some(closer) = opener.closer().filter(|closer| required.contains(closer))
+        && opener.closer().is_some_and(|closer| required.contains(&closer))
     {
-        error =
-            error.with_label(span(lexeme), format!("this `{}` has no `{}`", opener.text(), closer.text()));
+        error = error.with_label(span(lexeme), format!("this `{}` is still open", opener.text()));
     }
     error.help = advice(before, found.map(|lexeme| lexeme.token), &required, failure);
     error
@@ -75,7 +74,7 @@ fn advice(before: &[Lexeme], found: Option<Token>, required: &[Keyword], failure
     let advice = match (previous, keyword(found)) {
         (_, Some(word)) if word.is_dml() && (wants_name || required.contains(&Equals)) => {
             return Some(format!(
-                "`{}` is reserved in DML; in a .sml file it is an ordinary name",
+                "`{0}` is reserved in DML; choose another name, or write `op {0}`",
                 word.text()
             ));
         }
@@ -98,6 +97,14 @@ fn advice(before: &[Lexeme], found: Option<Token>, required: &[Keyword], failure
             "the items of a list are separated by `,`"
         }
         (_, Some(With)) if required.contains(&Of) => "a match is written `case e of pattern => result`",
+        (_, Some(Fun)) if failure.wants(Expected::Specification) => {
+            "a signature lists a function as `val name : type`"
+        }
+        (_, Some(End | CloseParen | CloseBracket | CloseBrace))
+            if required.is_empty() && failure.wants(Expected::Declaration) =>
+        {
+            "nothing is open here, so there is one of these too many"
+        }
         (_, Some(And)) if !required.is_empty() => "the Boolean operator is `andalso`",
         (_, Some(Val | Fun)) if failure.wants(Expected::Expression) => {
             "a declaration inside an expression goes in `let ... in ... end`"

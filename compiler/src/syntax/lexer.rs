@@ -182,8 +182,9 @@ impl Lexer<'_> {
     }
 
     fn reserves_dml_words(&self) -> bool {
-        let after_hash = self.out.lexemes.last().is_some_and(|it| it.token == Token::Keyword(Keyword::Hash));
-        self.input.dialect == Dialect::Dml && !after_hash
+        let previous = self.out.lexemes.last().map(|lexeme| lexeme.token);
+        self.input.dialect == Dialect::Dml
+            && !matches!(previous, Some(Token::Keyword(Keyword::Hash | Keyword::Op)))
     }
 
     fn is_use_line(&self, start: usize) -> bool {

@@ -21,8 +21,8 @@ use chumsky::util::MaybeRef;
 use std::sync::Arc;
 
 type Tokens<'a> = &'a [Lexeme];
-/// The context is the depth of nesting.
-type Extra = extra::Full<Failure, (), usize>;
+/// The context is the depth of nesting, and the state is the failure at which that passed the limit.
+type Extra = extra::Full<Failure, extra::SimpleState<Option<Failure>>, usize>;
 type Phrase<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra>;
 
 trait Parses<'a, T>: Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a {}
@@ -104,7 +104,9 @@ impl<'a, L> LabelError<'a, Tokens<'a>, L> for Failure {
 
 pub fn parse(lexemes: &[Lexeme], literals: &[Arc<Constant>], source: SourceId) -> Result<Vec<Dec>, Failure> {
     let grammar = Grammar { lexemes, literals, source };
-    grammar.program().parse(lexemes).into_result().map_err(|failures| failures[0])
+    let mut too_deep = extra::SimpleState(None);
+    let result = grammar.program().parse_with_state(lexemes, &mut too_deep).into_result();
+    too_deep.0.map_or(result.map_err(|failures| failures[0]), Err)
 }
 
 /// What the parsers need to turn tokens into trees.
@@ -148,10 +150,13 @@ fn starting<'a, T: 'a>(
     look.ignore_then(phrase).boxed()
 }
 
-/// Counts one level of nesting.
+/// Counts one level of nesting. Passing the limit is final, or the phrase might be read another way.
 fn nested<'a, T: 'a>(phrase: Phrase<'a, T>) -> Phrase<'a, T> {
     let within_limit = custom(|input: &mut InputRef<'a, '_, Tokens<'a>, Extra>| {
-        if *input.ctx() > MAX_NESTING { Err(fail_here(input, Expected::Shallower.bit())) } else { Ok(()) }
+        if *input.ctx() > MAX_NESTING && input.state().is_none() {
+            input.state().0 = Some(fail_here(input, Expected::Shallower.bit()));
+        }
+        input.state().map_or(Ok(()), Err)
     });
     map_ctx::<_, _, _, Extra, Extra, _>(|depth: &usize| depth + 1, within_limit.ignore_then(phrase)).boxed()
 }
