@@ -1,5 +1,6 @@
 //! The command line, and the subcommand that it names.
 
+mod allocate;
 mod flags;
 mod program;
 mod repl;
@@ -8,7 +9,7 @@ mod terminal;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use dml::Error;
 use flags::Flags;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
@@ -24,7 +25,7 @@ Exit status:
 
 /// A concurrent constraint language with programmable search
 #[derive(Parser)]
-#[command(name = "dml", version, after_help = EXAMPLES)]
+#[command(name = "dml", bin_name = "dml", version, after_help = EXAMPLES)]
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
@@ -59,9 +60,7 @@ enum Command {
     #[command(after_help = "Example:\n  dml disasm model.dml")]
     Disasm(Program),
     /// Place items on hosts
-    #[command(disable_help_flag = true)]
-    #[command(after_help = "Example:\n  dml allocate hosts.csv items.csv --minimize hosts")]
-    Allocate(Forwarded),
+    Allocate(allocate::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  dml completions bash > ~/.local/share/bash-completion/completions/dml"
@@ -74,14 +73,6 @@ struct Program {
     /// Source files, in order; .sml, .sig and .fun files are plain Standard ML
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
-}
-
-/// The arguments of a subcommand that is written in DML and reads them itself.
-#[derive(Args)]
-struct Forwarded {
-    /// Files and options; give --help for the list
-    #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGS", value_hint = ValueHint::FilePath)]
-    words: Vec<String>,
 }
 
 pub fn main() -> ExitCode {
@@ -100,6 +91,10 @@ fn run(line: CommandLine) -> Result<(), Error> {
         return match line.eval {
             Some(source) => program::evaluate(&line.files, &source, config),
             None if line.files.is_empty() => repl::run(config),
+            None if is_mistyped_command(&line.files[0]) => Err(Error::Usage(format!(
+                "{} is neither a command nor a file; `dml --help` lists the commands",
+                line.files[0].display()
+            ))),
             None => program::run(&line.files, config),
         };
     };
@@ -112,11 +107,15 @@ fn run(line: CommandLine) -> Result<(), Error> {
         }
         Command::Check(program) => program::check(&program.files, config),
         Command::Disasm(program) => program::disassemble(&program.files, config),
-        Command::Allocate(forwarded) => program::call_main("AllocateCommand.main", forwarded.words, config),
+        Command::Allocate(arguments) => allocate::run(arguments, config),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "dml", &mut script);
             terminal::print(&script)
         }
     }
+}
+
+fn is_mistyped_command(word: &Path) -> bool {
+    word.extension().is_none() && word.components().count() == 1 && !word.exists()
 }
