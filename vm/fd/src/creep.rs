@@ -91,11 +91,12 @@ impl System {
                 continue;
             }
             let sides = self.uses.remove(&var).unwrap_or_default();
-            let [mut negative, mut positive] = sides.map(|side| side.into_iter().filter_map(|terms| self.take(terms)).collect::<Vec<_>>());
+            let [mut negative, mut positive] =
+                sides.map(|side| side.into_iter().filter_map(|terms| self.take(terms)).collect::<Vec<_>>());
             let (min, max) = interval::of(domains, var);
-negative.extend(Row::new(vec![(var, -1)], -min));
-positive.extend(Row::new(vec![(var, 1)], max));
-for (low, high) in negative.iter().flat_map(|low| positive.iter().map(move |high| (low, high))) {
+            negative.extend(Row::new(vec![(var, -1)], -min));
+            positive.extend(Row::new(vec![(var, 1)], max));
+            for (low, high) in negative.iter().flat_map(|low| positive.iter().map(move |high| (low, high))) {
                 let Some(left) = effort.checked_sub((low.terms.len() + high.terms.len()).pow(2)) else {
                     return Ok(());
                 };

@@ -21,6 +21,7 @@ mod constraint;
 mod creep;
 mod domains;
 mod engine;
+pub mod expr;
 pub mod globals;
 mod model;
 pub mod propagator;
