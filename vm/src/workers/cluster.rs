@@ -65,7 +65,8 @@ impl Machine {
         for mut occupied in std::mem::take(&mut self.workers.seats).into_iter().flatten() {
             let message =
                 self.new_string(format!("rank {rank} could not finish its part: {fault:?}").as_bytes());
-            let error = self.new_con(con::FAIL, &[message]);
+            let caught = [self.new_con(con::FAIL, &[message]), self.new_vector(&[])];
+            let error = self.new_tuple(&caught);
             occupied.leave(Some(self.pack_result(error)));
         }
     }

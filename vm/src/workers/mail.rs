@@ -150,3 +150,16 @@ pub(super) fn demand(vm: &mut Machine, args: &[Value]) -> Outcome {
     }
     Ok(Value::UNIT)
 }
+
+/// The instructions that the latest exception has passed. They have the same addresses on every worker.
+pub(super) fn trace(vm: &mut Machine, _: &[Value]) -> Outcome {
+    let addresses: Vec<Value> = vm.trace.iter().map(|&address| Value::count(address as usize)).collect();
+    Ok(vm.new_vector(&addresses))
+}
+
+/// `(exception, trace)`
+pub(super) fn throw(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let exception = vm.need(args[0])?;
+    vm.trace = vm.items(args[1])?.into_iter().map(|address| address.as_count() as u32).collect();
+    vm.unwind(exception).and(Err(Stop::Transferred))
+}

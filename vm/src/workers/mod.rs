@@ -31,6 +31,8 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Worker.send", 2, mail::send),
     Primitive::effect("Worker.bind", 2, mail::bind),
     Primitive::effect("Worker.demand", 2, mail::demand),
+    Primitive::effect("Worker.trace", 0, mail::trace),
+    Primitive::effect("Worker.throw", 2, mail::throw),
     Primitive::pure("Pool.available", 0, |vm, _| Ok(Value::bool(vm.is_main_level()))),
     Primitive::pure("Pool.saves", 0, |vm, _| Ok(Value::bool(vm.checkpoint_path().is_some()))),
     Primitive::effect("Pool.open", 5, pools::open),
