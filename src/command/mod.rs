@@ -3,6 +3,7 @@
 mod allocate;
 mod flags;
 mod program;
+mod ranks;
 mod repl;
 mod terminal;
 
@@ -87,6 +88,12 @@ pub fn main() -> ExitCode {
 fn run(line: CommandLine) -> Result<(), Error> {
     let mut config = line.flags.config();
     config.arguments = line.arguments;
+    let mut cluster = dml_vm::workers::Cluster::join();
+    if cluster.is_helper() {
+        let files =
+            if let Some(Command::Run { program, .. }) = &line.command { &program.files } else { &line.files };
+        return ranks::help(&mut cluster, files, config);
+    }
     let Some(command) = line.command else {
         return match line.eval {
             Some(source) => program::evaluate(&line.files, &source, config),
