@@ -76,7 +76,8 @@ impl Approx {
         }
         let unit = 10f64.powi(9 - size.log10().floor() as i32);
         let short = (self.value * unit).round() / unit;
-        if (short - self.value).abs() <= 4.0 * f64::EPSILON * self.scale { short } else { self.value }
+        let noise = 4.0 * f64::EPSILON * self.scale.min(100.0 * size);
+        if (short - self.value).abs() <= noise { short } else { self.value }
     }
 }
 

@@ -51,7 +51,7 @@ impl Simplex {
             let mut moved = false;
             for (column, &rate) in self.columns.iter_mut().zip(&rates) {
                 let old = column.value.real;
-                column.value.real = old.plus(distance, rate.into()).settled();
+                column.value.real = old.plus(distance, rate.into()).settled().value.into();
                 moved |= !column.value.real.minus(old).is_zero();
             }
             self.stale = true;
