@@ -30,8 +30,7 @@ struct
   fun == (a : real, b : real) : bool = a <= b andalso a >= b
   fun != (a : real, b : real) : bool = not (== (a, b))
   fun ?= (a : real, b : real) : bool = not (a < b orelse a > b)
-  fun min (a : real, b : real) : real = if a <= b orelse isNan b then a else b
-  fun max (a : real, b : real) : real = if a >= b orelse isNan b then a else b
+  val min = _primitive "Real.min" and max = _primitive "Real.max"
 
   fun sign (x : real) : int =
     if x < 0.0 then ~1 else if x > 0.0 then 1 else if isNan x then raise Domain else 0

@@ -42,6 +42,11 @@ pub struct Solver {
 }
 
 impl Solver {
+    /// Roughly the memory that a clone takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Solver>() + self.simplex.bytes()
+    }
+
     pub fn new_var(&mut self, value: f64) -> Result<Var, Error> {
         let at = Point::new(finite(value)?, 0.0);
         let col = self.simplex.add_column(at);

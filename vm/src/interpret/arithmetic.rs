@@ -140,6 +140,14 @@ impl Machine {
 
     pub(crate) fn compare(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
         let (left, right) = (self.deref(left), self.deref(right));
+        let outcome = self.relate(op, left, right)?;
+        if self.is_wishing() {
+            self.note_comparison(op, left, right, outcome);
+        }
+        Ok(outcome)
+    }
+
+    fn relate(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
         if matches!(op, CompareOp::Eq | CompareOp::Ne) {
             let equal = if let Some((left, right)) = self.reals(left, right) {
                 Value::bool(left == right)

@@ -25,5 +25,6 @@ pub(crate) const TABLES: &[&[Primitive]] = &[
     structure::PRIMITIVES,
     variables::PRIMITIVES,
     crate::reals::PRIMITIVES,
+    crate::reals::SIMPLEX_PRIMITIVES,
     crate::workers::PRIMITIVES,
 ];

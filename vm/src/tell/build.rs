@@ -102,7 +102,7 @@ impl Machine {
     pub(crate) fn inequality_term(&mut self, strict: bool, low: Value, high: Value) -> Outcome {
         self.numeric_sort(&[low, high])?;
         if let Some(((low_min, low_max), (high_min, high_max))) =
-            self.bounds_of(low).zip(self.bounds_of(high))
+            self.bounds_of(low).zip(self.bounds_of(high)).filter(|_| !self.is_wishing())
         {
             if low_max < high_min || (!strict && low_max == high_min) {
                 return Ok(Value::TRUE);

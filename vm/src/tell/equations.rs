@@ -73,6 +73,7 @@ impl Machine {
     pub(super) fn number_equation(&mut self, left: Value, right: Value) -> Value {
         let is_outside =
             self.domain_of(left).zip(right.as_small()).is_some_and(|((all, var), at)| !all.contains(var, at));
+        let is_outside = is_outside && !(self.is_wishing() && left.is_open());
         if is_outside || !(left.is_open() || right.is_open()) {
             return Value::bool(!is_outside && left == right);
         }

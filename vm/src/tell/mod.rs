@@ -11,6 +11,7 @@ mod fork;
 mod lower;
 mod post;
 mod term;
+mod wish;
 
 pub(crate) use equations::Numbering;
 pub(crate) use lower::Lowering;
@@ -31,6 +32,14 @@ pub(crate) enum Mode {
     Check,
     /// The result is the caller's, and is not posted.
     Build,
+    /// As `Build`, but a comparison that is known to be false is kept; see `wish`.
+    Wish,
+}
+
+impl Mode {
+    fn posts(self) -> bool {
+        matches!(self, Mode::Tell | Mode::Check)
+    }
 }
 
 /// Every field that is a value is immutable, so the state can be saved with its thread.
@@ -47,6 +56,8 @@ pub(crate) struct Telling {
     fork: Value,
     /// Set while one instruction is to wait as it would in plain code: its condition, or `()`.
     awaited: Value,
+    /// In a wish: the latest comparison as a term, if it was of numbers and false.
+    missed: Value,
     /// Frames deeper than this run as plain code.
     plain_below: Option<usize>,
     steps: usize,
@@ -59,7 +70,8 @@ impl Telling {
     }
 
     pub fn must_step(&self) -> bool {
-        self.plain_below.is_none() && (self.fork != Value::EMPTY || self.awaited != Value::EMPTY)
+        self.plain_below.is_none()
+            && (self.fork != Value::EMPTY || self.awaited != Value::EMPTY || self.mode == Mode::Wish)
     }
 
     pub fn to_context(self, age: Value, heap: &mut Heap) -> Value {
@@ -75,6 +87,7 @@ impl Telling {
             optional(self.plain_below),
             Value::count(self.steps),
             optional(self.mark.map(|mark| mark.0 as usize)),
+            self.missed,
         ];
         heap.allocate(Kind::Tuple, 0, &fields)
     }
@@ -85,12 +98,13 @@ impl Machine {
     pub(crate) fn resume_telling(&mut self, context: Object) -> Value {
         let optional = |index| context.get(index).as_small().map(|number| number as usize);
         self.telling = Some(Telling {
-            mode: [Mode::Tell, Mode::Check, Mode::Build][context.get(1).as_count()],
+            mode: [Mode::Tell, Mode::Check, Mode::Build, Mode::Wish][context.get(1).as_count()],
             caller: context.get(2),
             on_read: context.get(3),
             conditions: context.get(4),
             fork: context.get(5),
             awaited: context.get(6),
+            missed: context.get(10),
             plain_below: optional(7),
             steps: context.get(8).as_count(),
             mark: optional(9).map(|mark| Mark(mark as u64)),
@@ -138,6 +152,7 @@ impl Machine {
             conditions,
             fork,
             awaited,
+            missed: Value::EMPTY,
             plain_below: None,
             steps: 0,
             mark,
@@ -184,11 +199,11 @@ impl Machine {
     /// The thread is about to wait. Under `tell` its caller must not.
     pub(crate) fn let_caller_go_on(&mut self) -> Outcome<()> {
         let telling = *self.telling_mut();
-        if telling.mode != Mode::Build {
+        if telling.mode.posts() {
             self.post_conditions(Value::TRUE)?;
         }
         self.close_transactions(true);
-        if let Some(caller) = telling.caller.as_object().filter(|_| telling.mode != Mode::Build) {
+        if let Some(caller) = telling.caller.as_object().filter(|_| telling.mode.posts()) {
             let caller = self.with_result(caller, Value::UNIT).value();
             let space = self.spaces.here_mut();
             space.runnable.push_front(caller);
@@ -203,9 +218,11 @@ impl Machine {
     /// The expression has given this result.
     pub(crate) fn finish_telling(&mut self, result: Value) -> Outcome {
         let (telling, mut result) = (*self.telling_mut(), self.deref(result));
-        if telling.mode != Mode::Build {
+        if telling.mode.posts() {
             self.post_conditions(result)?;
             result = Value::UNIT;
+        } else if result == Value::FALSE && telling.missed != Value::EMPTY {
+            result = telling.missed;
         } else if self.sort(result) == Sort::Boolean {
             result = self.and_term(telling.conditions, result);
         } else {
@@ -220,7 +237,7 @@ impl Machine {
 
     /// The expression has raised this.
     pub(crate) fn abort_telling(&mut self, exception: Value) -> Outcome {
-        let is_excluded = self.telling_mut().mode != Mode::Build && is_partiality(self.deref(exception));
+        let is_excluded = self.telling_mut().mode.posts() && is_partiality(self.deref(exception));
         let has_caller = self.return_to_caller(false);
         if is_excluded {
             return Err(Stop::Fail);
@@ -228,6 +245,13 @@ impl Machine {
             self.telling = None;
         }
         self.unwind(exception).and(Err(Stop::Transferred))
+    }
+
+    /// `Constraint.reading` never waits: it gives a fresh variable, of which nothing will be known.
+    pub(crate) fn abandon_reading(&mut self) {
+        self.return_to_caller(false);
+        let unknown = self.new_variable();
+        self.core.complete(unknown);
     }
 
     fn return_to_caller(&mut self, keep: bool) -> bool {

@@ -27,6 +27,10 @@ fn chain(first: Value) -> impl Iterator<Item = Object> {
 impl Machine {
     /// Suspends the running thread until `open` is determined, unless that is quickly settled.
     pub(crate) fn wait_for(&mut self, open: Value) -> Outcome<()> {
+        if self.read_handler().is_some() {
+            self.abandon_reading();
+            return Ok(());
+        }
         let Some(variable) = self.awaitable(open)? else { return Ok(()) };
         let thread = self.suspend(variable)?;
         if self.deref(variable) == variable {

@@ -134,6 +134,10 @@ pub struct Simplex {
 }
 
 impl Simplex {
+    pub fn bytes(&self) -> usize {
+        self.columns.len() * size_of::<Column>() + self.rows.len() * 3 * size_of::<Row>()
+    }
+
     pub fn add_column(&mut self, value: Point) -> Col {
         if let Some(col) = self.vacant.pop() {
             self.columns[col] = Column::free(value);

@@ -30,6 +30,11 @@ impl Store {
         self.len() == 0
     }
 
+    /// Roughly the memory that a clone takes.
+    pub fn bytes(&self) -> usize {
+        self.state.as_ref().map_or(0, |state| size_of::<State>() + state.simplex.bytes())
+    }
+
     pub fn new_var(&mut self) -> Var {
         let state = self.state.get_or_insert_default();
         let var = state.new_var();

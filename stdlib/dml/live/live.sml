@@ -1,0 +1,108 @@
+(* provides: Live *)
+(* Constraints that stay true across assignments. This file is plain SML so that it can define `always`. *)
+structure Live =
+struct
+  local
+    datatype body = datatype LiveSolver.body
+    val required = Strength.required
+
+    (* The solver for numbers, unless an equation defines a value of another type. *)
+    fun anySolver (body : body) () : LiveSolver.solver * LiveSolver.admission =
+      let
+        fun definesOther (Test test, inputs) =
+              List.exists (LiveMethods.canDerive test) (List.filter (not o LiveNumbers.handles) inputs)
+          | definesOther (Stay _, _) = false
+      in
+        case Option.mapPartial (Option.filter (fn {inputs, ...} => not (definesOther (body, inputs)))) (LiveNumbers.admit body) of
+          SOME admission => (LiveNumbers.solver, admission)
+        | NONE => (LiveMethods.solver, LiveMethods.admit body)
+      end
+
+    fun enabled (strength : Strength.strength, body : body, admit : _) : LiveGraph.constraint =
+      let
+        val constraint = {rule = {id = LiveStep.newId (), body = body, strength = strength},
+                          admit = admit, placed = ref NONE, stale = ref false}
+      in
+        LiveStep.enable constraint; constraint
+      end
+
+    fun finally (cleanUp : unit -> unit, block : unit -> 'a) : 'a =
+      (block () handle problem => (cleanUp (); raise problem)) before cleanUp ()
+  in
+    type constraint = LiveGraph.constraint
+
+    fun alwaysPrefer (strength : Strength.strength, test : unit -> bool) : constraint =
+      enabled (strength, Test test, anySolver (Test test))
+
+    fun always (test : unit -> bool) : constraint = alwaysPrefer (required, test)
+
+    fun stay (strength : Strength.strength, reference : _ ref) : constraint =
+      if #level strength = 0 then raise Fail "a stay cannot be required"
+      else enabled (strength, Stay reference, anySolver (Stay reference))
+
+    fun relate (strength : Strength.strength, test : unit -> bool, methods : (_ ref * (unit -> _)) list) : constraint =
+      enabled (strength, Test test, fn () => (LiveMethods.solver, LiveMethods.given (test, methods)))
+
+    val enable : constraint -> unit = LiveStep.enable
+    val disable : constraint -> unit = LiveStep.disable
+    fun isEnabled (constraint : constraint) : bool = isSome (!(#placed constraint))
+
+    fun once (test : unit -> bool) : unit = LiveStep.withdraw (always test)
+
+    fun during (test : unit -> bool, block : unit -> 'a) : 'a =
+      let val constraint = always test in finally (fn () => disable constraint, block) end
+
+    val assign : (_ ref * _) list -> unit = LiveStep.assign
+
+    fun follow (strength : Strength.strength, relation : 'a -> bool, next : unit -> 'a option) : unit =
+      case next () of
+        NONE => ()
+      | SOME first =>
+          let
+            (* No solver takes a function for an unknown, so the value is read-only. *)
+            val input = ref (fn () => first)
+            val constraint = alwaysPrefer (strength, fn () => relation (!input ()))
+            fun loop () = case next () of SOME value => (input := (fn () => value); loop ()) | NONE => ()
+          in
+            finally (fn () => LiveStep.withdraw constraint, loop)
+          end
+
+    fun edit (strength : Strength.strength, reference : 'a ref, next : unit -> 'a option) : unit =
+      follow (strength, fn value => !reference = value, next)
+
+    fun describe ({rule = {strength, body, ...}, ...} : constraint) : string =
+      case (#label strength, body) of
+        (SOME label, _) => label
+      | (NONE, Test test) => Constraint.position test
+      | (NONE, Stay _) => "a stay"
+
+    fun refusal () : string list = map describe (LiveStep.refusal ())
+
+    type solver = {solver : LiveSolver.solver, admit : (unit -> bool) -> LiveSolver.admission}
+
+    fun solver {name : string, handles : _ -> bool,
+                solve : {tests : (Strength.strength * (unit -> bool)) list, free : _ ref list} -> (_ ref * _) list option}
+        : solver =
+      let
+        fun admit test =
+          let val reads = LiveSolver.readsOf test
+              val {holes, ...} = LiveSolver.trace (test, handles o !)
+          in {unknowns = map #1 holes, inputs = reads, form = test} end
+        fun solveGroup (entries, edited) =
+          let
+            val tokens = Sort.unique (fn (a, b) => Int.compare (#1 a, #1 b)) (List.concat (map #3 entries))
+            val free = map #2 (List.filter (not o LiveSolver.contains edited) tokens)
+            fun isNews (reference, value) = !reference <> value
+          in
+            case solve {tests = map (fn (rule, {form, ...}, _) => (#strength rule, form)) entries, free = free} of
+              SOME changes => LiveSolver.Moved (List.filter isNews changes)
+            | NONE => LiveSolver.Refused (map (#id o #1) (List.filter (LiveSolver.isRequired o #1) entries))
+          end
+      in
+        {solver = LiveSolver.stateless (name, solveGroup), admit = admit}
+      end
+
+    fun using ({solver, admit} : solver, strength : Strength.strength, test : unit -> bool) : constraint =
+      enabled (strength, Test test, fn () => (solver, admit test))
+  end
+end
