@@ -197,7 +197,8 @@ impl Pruner<'_> {
         let mut is_kept = vec![false; vars.len()];
         let mut has_found_more = true;
         while std::mem::take(&mut has_found_more) {
-            for index in 0..vars.len() {
+            // Both ways, so that a long chain of calls is followed in one go.
+            for index in (0..vars.len()).chain((0..vars.len()).rev()) {
                 if !is_kept[index] && self.is_used(vars[index]) {
                     self.function(vars[index], &mut lambdas[index]);
                     is_kept[index] = true;

@@ -224,6 +224,21 @@ impl Resolver<'_, '_> {
     }
 }
 
+impl Head {
+    /// No value has two different tags.
+    pub fn is_tag(&self) -> bool {
+        matches!(self, Head::Literal(_) | Head::Con { .. } | Head::Exception(_))
+    }
+
+    /// Whether there is a tag here or among the parts.
+    pub fn can_refute(&self, parts: &[Pattern]) -> bool {
+        self.is_tag()
+            || parts
+                .iter()
+                .any(|part| matches!(part.core(), Pattern::Node(head, parts) if head.can_refute(parts)))
+    }
+}
+
 impl Pattern {
     /// The pattern under any `as`.
     pub fn core(&self) -> &Pattern {

@@ -162,11 +162,13 @@ impl<'a> Planner<'a> {
     /// How many rows one look at the checked place can sort.
     fn run_length(&self, rows: &[Row], check: Check) -> usize {
         let may_copy = rows.len() <= MOST_ROWS_IN_TREE && self.copies_left > 0 && *check.head != Head::Ref;
-        let is_tag = |head: &Head| matches!(head, Head::Literal(_) | Head::Con { .. } | Head::Exception(_));
+
         let mut length = 0;
         for (index, row) in rows.iter().enumerate() {
             match row.position(check.place).map(|position| row.checks[position].head) {
-                Some(head) if head == check.head || is_tag(head) && is_tag(check.head) => length = index + 1,
+                Some(head) if head == check.head || head.is_tag() && check.head.is_tag() => {
+                    length = index + 1
+                }
                 None if may_copy => {}
                 _ => break,
             }
@@ -193,7 +195,12 @@ impl<'a> Planner<'a> {
         }
         self.copies_left = self.copies_left.saturating_sub(indifferent.len() * arms.len());
         let otherwise = if indifferent.is_empty() { fallback.label } else { self.supply.label() };
-        let may_assume = indifferent.is_empty() && fallback.is_error;
+        // If another place can settle the match, even a tuple is tested, so that it need not be waited for.
+        let tests_elsewhere =
+            |row: &Row| row.checks.iter().any(|it| it.place != place && it.head.can_refute(it.parts));
+        let may_assume = indifferent.is_empty()
+            && fallback.is_error
+            && (arms[0].0.is_tag() || !arms[0].1.iter().any(tests_elsewhere));
         let mut is_otherwise_reached = true;
         let mut falls_back = false;
         if let Some(labels) = self.switch(&arms, place, otherwise) {
