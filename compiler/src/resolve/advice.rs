@@ -121,6 +121,7 @@ impl Resolver<'_, '_> {
     pub(super) fn check_call(&mut self, callee: &Exp, parameters: &Parameters, arguments: &[Exp]) {
         let ExpKind::Name { symbol, .. } = callee.kind else { return };
         let (count, width) = (parameters.widths.len(), parameters.widths[0]);
+        let has_catch_all = count == 1 && parameters.worker.is_some();
         let letters = |count: usize| (b'a'..=b'z').take(count).map(|letter| char::from(letter).to_string());
         let (takes, usage) = match arguments {
             [Exp { kind: ExpKind::Tuple(items), .. }]
@@ -131,10 +132,14 @@ impl Resolver<'_, '_> {
                     letters(count).collect::<Vec<_>>().join(" "),
                 )
             }
-            [Exp { kind: ExpKind::Literal(_) | ExpKind::List(_) | ExpKind::Fn(_), .. }, ..] if width > 1 => (
-                format!("a tuple of {width}"),
-                format!("({})", letters(width).collect::<Vec<_>>().join(", ")),
-            ),
+            [Exp { kind: ExpKind::Literal(_) | ExpKind::List(_) | ExpKind::Fn(_), .. }, ..]
+                if width > 1 && !has_catch_all =>
+            {
+                (
+                    format!("a tuple of {width}"),
+                    format!("({})", letters(width).collect::<Vec<_>>().join(", ")),
+                )
+            }
             _ => return,
         };
         let name = self.text(symbol);

@@ -2,7 +2,7 @@
 
 use super::scope::{Entity, Kind, Namespace};
 use super::{Exit, Resolver};
-use crate::bytecode::{Span, con};
+use crate::bytecode::{MAX_REGISTERS, Span, con};
 use crate::ir::{Atom, Atoms, Label, LambdaKind, Op, Switch, SwitchKind, Test};
 use crate::symbol::{Field, Symbol, is_tuple};
 use crate::syntax::MAX_NESTING;
@@ -157,6 +157,7 @@ impl Resolver<'_, '_> {
         match items {
             [] => Atom::UNIT,
             [only] => *only,
+            _ if items.len() > MAX_REGISTERS => self.report_too_wide(span),
             _ => match self.shared.program.constants.compound(None, items) {
                 Some(constant) => constant,
                 None => self.compute(Op::Tuple, items, span),
@@ -169,8 +170,17 @@ impl Resolver<'_, '_> {
         let (labels, items): (Vec<Field>, Vec<Atom>) = fields.into_iter().unzip();
         match is_tuple(labels.iter().copied()) {
             true => self.tuple(&items, span),
+            false if items.len() > MAX_REGISTERS => self.report_too_wide(span),
             false => self.compute(Op::Record(labels.into()), &items, span),
         }
+    }
+
+    fn report_too_wide(&mut self, span: Span) -> Atom {
+        self.error(
+            span,
+            format!("a tuple or a record may have at most {MAX_REGISTERS} items"),
+            "this has more",
+        )
     }
 
     pub(super) fn sort_fields<T>(&mut self, fields: &mut [(Field, T)], span: Span) {

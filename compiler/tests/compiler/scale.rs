@@ -81,6 +81,8 @@ fn nesting_is_compiled_up_to_the_limit_and_refused_past_it() {
                 "{open}"
             );
         }
+        let wide_tuple = format!("({})", series(70_000, ",", |_| "print".into()));
+        assert_eq!(size(&wide_tuple), Err("a tuple or a record may have at most 60000 items".into()));
         let long_pattern = format!("val [{}] = 1", series(MAX_NESTING + 5, ",", |_| "_".into()));
         assert_eq!(size(&long_pattern), Err("a pattern may have at most 10000 parts".into()));
     });
