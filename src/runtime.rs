@@ -115,6 +115,7 @@ impl Runtime {
     /// The library's primitives are added to those that `config` has.
     pub fn with_config(mut config: Config) -> Runtime {
         config.primitives.extend(dml_stdlib::primitives());
+        config.primitives.push(dml_formats::PRIMITIVES);
         config.primitives.push(host_function::PRIMITIVES);
         Runtime {
             session: Session::new(),

@@ -1,6 +1,7 @@
 //! The command line, and the subcommand that it names.
 
 mod allocate;
+mod config;
 mod flags;
 mod program;
 mod ranks;
@@ -60,6 +61,8 @@ enum Command {
     /// List a program's bytecode
     #[command(after_help = "Example:\n  dml disasm model.dml")]
     Disasm(Program),
+    /// Resolve a configuration
+    Config(config::Arguments),
     /// Place items on hosts
     Allocate(allocate::Arguments),
     /// Print a completion script for a shell
@@ -114,6 +117,7 @@ fn run(line: CommandLine) -> Result<(), Error> {
         }
         Command::Check(program) => program::check(&program.files, config),
         Command::Disasm(program) => program::disassemble(&program.files, config),
+        Command::Config(arguments) => config::run(arguments, config),
         Command::Allocate(arguments) => allocate::run(arguments, config),
         Command::Completions { shell } => {
             let mut script = Vec::new();
