@@ -6,10 +6,10 @@
 use crate::branch::Learning;
 use crate::creep::Creep;
 use crate::domains::{Life, flag};
-use crate::model::{Model, Subscription};
+use crate::model::{Model, Subscription, code};
 use crate::propagator::{Advice, Change, Events, Status};
 use crate::propagators::Prop;
-use crate::{Domain, Domains, Halt, Outcome, Store, Var};
+use crate::{Domain, Domains, Halt, Lit, Outcome, Store, Var};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -251,18 +251,47 @@ impl Run<'_> {
         events: Events,
         skip: u32,
     ) -> Outcome {
+        let Change { old, new, .. } = change;
+        // For a small domain, the values that went or are now certain, from its old least value up.
+        let decided = match (old.small_bits(), new.small_bits()) {
+            (Some(before), Some(after)) if !new.is_fixed() => before & !(after << (new.min - old.min)),
+            (before, _) => before.unwrap_or(u64::MAX),
+        };
         for subscription in subscriptions {
             let id = subscription.prop;
-            if !subscription.wants(events) || self.domains.lives[id as usize] == Life::Dead {
+            if !subscription.wants(events) {
                 continue;
             }
-            let queue = match subscription.queue() {
-                Some(queue) => queue,
-                None => {
+            if subscription.code() > code::ADVISE {
+                let value = subscription.signed_operand();
+                let concerned = match subscription.code() {
+                    code::ON_VALUE => {
+                        let offset = value.wrapping_sub(old.min) as u64;
+                        (offset <= old.width()) & (decided >> (offset & 63) & 1 == 1)
+                    }
+                    code::ON_THRESHOLD => {
+                        (old.min <= value) & (value < old.max) & ((value < new.min) | (new.max <= value))
+                    }
+                    _ => {
+                        self.current = id;
+                        self.domains.set_true(Lit::from_bits(subscription.operand()))?;
+                        false
+                    }
+                };
+                if !concerned {
+                    continue;
+                }
+            }
+            if self.domains.lives[id as usize] == Life::Dead {
+                continue;
+            }
+            let queue = match subscription.code() {
+                queue @ ..code::ADVISE => queue as usize,
+                _ => {
                     let prop = &props[id as usize - first];
                     self.current = id;
                     self.scratch.statistics.propagations += 1;
-                    match prop.advise(self.domains, subscription.index(), change)? {
+                    match prop.advise(self.domains, subscription.operand() as usize, change)? {
                         Advice::Skip => continue,
                         Advice::Run => prop.cost() as usize,
                         Advice::Subsumed => {

@@ -121,14 +121,27 @@ pub struct Subscriber {
 pub(crate) struct Wanted {
     pub var: Var,
     pub events: Events,
-    /// What to tell the advisor, or `None` to queue the propagator without asking.
-    pub index: Option<u32>,
+    pub action: Action,
+}
+
+/// What to do on an event. The last three are shortcuts, which are decided without a look at the propagator.
+#[derive(Clone, Copy)]
+pub(crate) enum Action {
+    Queue,
+    /// Call the advisor with this index.
+    Advise(u32),
+    /// Call the advisor if this value may have gone, or be the only one left.
+    AdviseOnValue(i64),
+    /// Call the advisor if all values are now at most this, or all are greater.
+    AdviseOnThreshold(i64),
+    /// Make a literal true.
+    Imply(Lit),
 }
 
 impl Subscriber {
     /// Queues the propagator on any of these events.
     pub fn wake(&mut self, var: Var, events: Events) {
-        self.wanted.push(Wanted { var, events, index: None });
+        self.request(var, events, Action::Queue);
     }
 
     pub fn wake_all(&mut self, vars: &[Var], events: Events) {
@@ -137,6 +150,10 @@ impl Subscriber {
 
     /// Calls [`Propagator::advise`] with `index`, which is below 2^25, on any of these events.
     pub fn advise(&mut self, var: Var, events: Events, index: usize) {
-        self.wanted.push(Wanted { var, events, index: Some(index as u32) });
+        self.request(var, events, Action::Advise(index as u32));
+    }
+
+    pub(crate) fn request(&mut self, var: Var, events: Events, action: Action) {
+        self.wanted.push(Wanted { var, events, action });
     }
 }

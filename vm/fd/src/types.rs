@@ -39,6 +39,15 @@ impl Lit {
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 1
     }
+
+    pub(crate) fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u32) -> Lit {
+        Lit(bits)
+    }
 }
 
 impl From<Var> for Lit {

@@ -186,6 +186,21 @@ impl Domains {
         if source.bits == super::wide::NO_HOLES { Ok(()) } else { self.copy_holes(x, y, offset) }
     }
 
+    /// Keeps only the values of `x` that are `total` less a value of `y`. The differences must not overflow.
+    pub(crate) fn keep_mirrored(&mut self, x: Var, y: Var, total: i64) -> Outcome {
+        let source = self.domain(y);
+        if source.is_small() {
+            return self.keep_bits(x, total - source.min - 63, source.bits.reverse_bits());
+        }
+        self.set_bounds(x, total - source.max, total - source.min)?;
+        let mut run = self.next_range(y, source.min);
+        while let Some((_, end)) = run {
+            run = self.next_range(y, end + 1);
+            run.map_or(Ok(()), |(next, _)| self.remove_range(x, total - next + 1, total - end - 1))?;
+        }
+        Ok(())
+    }
+
     fn copy_holes(&mut self, x: Var, y: Var, offset: i64) -> Outcome {
         let mut from = Some(self.min(x));
         while let Some(origin) = from.and_then(|from| self.next_value(x, from)) {

@@ -6,7 +6,7 @@
 
 mod subscriptions;
 
-pub(crate) use subscriptions::{Subscription, Subscriptions};
+pub(crate) use subscriptions::{Subscription, Subscriptions, code};
 
 use crate::domains::{Life, flag};
 use crate::propagator::Subscriber;

@@ -1,22 +1,35 @@
 //! Which propagators a variable's changes concern.
 
 use crate::Var;
-use crate::propagator::{Cost, Events, Wanted};
+use crate::propagator::{Action, Cost, Events, Wanted};
 
-/// A propagator, and in one word the events (4 bits), the action (3 bits) and the advisor's index.
+/// A propagator, and in one word the events (4 bits), the action (3 bits) and its operand.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Subscription {
     pub prop: u32,
     info: u32,
 }
 
-/// The action that calls the propagator at once. Those below it name a queue.
-const ADVISE: u32 = 4;
+/// The codes of the actions. Those below `ADVISE` name a queue.
+pub(crate) mod code {
+    pub const ADVISE: u32 = 4;
+    pub const ON_VALUE: u32 = 5;
+    pub const ON_THRESHOLD: u32 = 6;
+    pub const IMPLY: u32 = 7;
+}
 
 impl Subscription {
     pub fn new(prop: u32, cost: Cost, wanted: &Wanted) -> Subscription {
-        let action = wanted.index.map_or(cost as u32, |index| index << 3 | ADVISE);
-        Subscription { prop, info: action << 4 | u32::from(wanted.events.0) }
+        let fits = |value: i64| (-1 << 24..1 << 24).contains(&value);
+        let (code, operand) = match wanted.action {
+            Action::Queue => (cost as u32, 0),
+            Action::Advise(index) => (code::ADVISE, index),
+            Action::AdviseOnValue(value) if fits(value) => (code::ON_VALUE, value as u32),
+            Action::AdviseOnThreshold(value) if fits(value) => (code::ON_THRESHOLD, value as u32),
+            Action::Imply(lit) if lit.to_bits() < 1 << 25 => (code::IMPLY, lit.to_bits()),
+            _ => (code::ADVISE, 0),
+        };
+        Subscription { prop, info: operand << 7 | code << 4 | u32::from(wanted.events.0) }
     }
 
     #[inline]
@@ -24,15 +37,19 @@ impl Subscription {
         self.info & u32::from(events.0) != 0
     }
 
-    /// The queue to put the propagator in, unless it is to be called at once.
     #[inline]
-    pub fn queue(self) -> Option<usize> {
-        (self.info >> 4 & ADVISE == 0).then_some((self.info >> 4 & 3) as usize)
+    pub fn code(self) -> u32 {
+        self.info >> 4 & 7
     }
 
     #[inline]
-    pub fn index(self) -> usize {
-        (self.info >> 7) as usize
+    pub fn operand(self) -> u32 {
+        self.info >> 7
+    }
+
+    #[inline]
+    pub fn signed_operand(self) -> i64 {
+        (self.info as i32 >> 7).into()
     }
 
     /// 0 if only fixing wakes it, 1 if only that or a bound does, and 2 otherwise.

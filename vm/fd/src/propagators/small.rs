@@ -2,7 +2,7 @@
 //! soon as a change is announced, because that costs less than queueing them.
 
 use super::Tie;
-use crate::propagator::{Advice, Events, Status, Subscriber};
+use crate::propagator::{Action, Advice, Events, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Lit, Outcome, Reify, Relation, Strength, Var};
 
 /// Variables that are added to something are narrow, and the variables of one propagator differ, except
@@ -11,6 +11,12 @@ use crate::{Constraint, Domains, Halt, Lit, Outcome, Reify, Relation, Strength, 
 pub(crate) enum Small {
     /// `x = y + c`
     Eq {
+        x: Var,
+        y: Var,
+        c: i64,
+    },
+    /// `x + y = c`
+    Opposite {
         x: Var,
         y: Var,
         c: i64,
@@ -159,6 +165,11 @@ impl Small {
     pub fn run(&self, domains: &mut Domains) -> Outcome<Advice> {
         match *self {
             Small::Eq { x, y, c } => equal(domains, x, y, c),
+            Small::Opposite { x, y, c } => {
+                domains.keep_mirrored(x, y, c)?;
+                domains.keep_mirrored(y, x, c)?;
+                subsumed_if(domains.is_fixed(x))
+            }
             Small::Ne { x, y, c } => differ(domains, x, y, c),
             Small::Le { x, y, c } => at_most(domains, x, y, c),
             Small::Sum { x, y, z, c } => sum(domains, x, y, z, c),
@@ -239,11 +250,15 @@ impl Small {
                 on(Events::MAX, &[y]);
             }
             Small::Sum { x, y, z, .. } => on(Events::BOUNDS, &[x, y, z]),
-            Small::TiedEqValue { tie, lit, x, .. } => {
-                on(if tie == Tie::OnlyIf { Events::FIXED } else { Events::DOMAIN }, &[x]);
+            Small::Opposite { x, y, .. } => on(Events::DOMAIN, &[x, y]),
+            Small::TiedEqValue { lit, x, c, .. } => {
                 on(Events::FIXED, &[lit.var()]);
+                to.request(x, Events::DOMAIN, Action::AdviseOnValue(c));
             }
-            Small::TiedLeValue { lit, x, .. } => on(Events::BOUNDS, &[x, lit.var()]),
+            Small::TiedLeValue { lit, x, c, .. } => {
+                on(Events::FIXED, &[lit.var()]);
+                to.request(x, Events::BOUNDS, Action::AdviseOnThreshold(c));
+            }
             Small::TiedEq { tie, lit, x, y, .. } => {
                 on(if tie == Tie::OnlyIf { Events::FIXED } else { Events::DOMAIN }, &[x, y]);
                 on(Events::FIXED, &[lit.var()]);
@@ -257,7 +272,8 @@ impl Small {
                 on(Events::BOUNDS, &[x, y, lit.var()]);
             }
             Small::Clause2 { a, b } => {
-                [a, b].into_iter().for_each(|lit| on(Events::falsifying(lit), &[lit.var()]))
+                to.request(a.var(), Events::falsifying(a), Action::Imply(b));
+                to.request(b.var(), Events::falsifying(b), Action::Imply(a));
             }
             Small::Clause3 { a, b, c } => {
                 [a, b, c].into_iter().for_each(|lit| on(Events::falsifying(lit), &[lit.var()]));
@@ -270,6 +286,7 @@ impl Small {
         let difference = |x, y| vec![(1, x), (-1, y)];
         match *self {
             Small::Eq { x, y, c } => Constraint::linear(difference(x, y), Relation::Eq, c),
+            Small::Opposite { x, y, c } => Constraint::linear(vec![(1, x), (1, y)], Relation::Eq, c),
             Small::Ne { x, y, c } => Constraint::linear(difference(x, y), Relation::Ne, c),
             Small::Le { x, y, c } => Constraint::linear(difference(x, y), Relation::Le, c),
             Small::Sum { x, y, z, c } => Constraint::Linear {

@@ -8,7 +8,7 @@ use crate::propagator::{Advice, Change, Cost, Events, Propagator, Status, Subscr
 use crate::propagators::Demand;
 use crate::propagators::Tie;
 use crate::propagators::small::describe_tied;
-use crate::{Cells, Constraint, Domains, Outcome, Reify, Relation, Strength, Var};
+use crate::{Cells, Constraint, Domains, Outcome, Relation, Var};
 
 #[derive(Clone, Copy)]
 struct Term {
@@ -218,14 +218,8 @@ impl Propagator for Linear {
             (true, Control::Fixed(false)) => Relation::Ne,
             (false, _) => Relation::Le,
         };
-        // Fixing terms may leave two, and then the default strength prunes more.
-        Some(Constraint::Linear {
-            terms,
-            relation,
-            rhs: self.rhs,
-            reify: Reify::Always,
-            strength: Strength::Default,
-        })
+
+        Some(Constraint::linear(terms, relation, self.rhs))
     }
 
     #[inline]

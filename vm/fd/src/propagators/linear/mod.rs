@@ -144,6 +144,9 @@ impl Normal {
                 (false, Control::Fixed(_)) => Small::Le { x, y, c: rhs },
                 (false, Control::Tied(lit, tie)) => Small::TiedLe { tie, lit, x, y, c: rhs },
             }),
+            (&[(a, x), (b, y)], true, Control::Fixed(true)) if a == b => {
+                Some(Small::Opposite { x, y, c: rhs * a as i64 })
+            }
             (&[p, q, r], true, Control::Fixed(true)) if strength != Strength::Domain => {
                 [(p, q, r), (p, r, q), (q, r, p)].into_iter().find_map(|((a, x), (b, y), (c, z))| {
                     (a.abs() == 1 && a == b && a == -c).then(|| Small::Sum { x, y, z, c: rhs * a as i64 })
@@ -184,7 +187,8 @@ pub(crate) fn post(
     } else if let Some(small) = normal.as_small(strength) {
         store.add(Prop::Small(small));
     } else if supports::is_wanted(&normal, strength) {
-        store.add_propagator(supports::Supports::new(&normal));
+        let supports = supports::Supports::new(&mut store.domains, &normal, strength);
+        store.add_propagator(supports);
     } else {
         let linear = Linear::new(&mut store.domains, &normal);
         store.add(Prop::Linear(Rc::new(linear)));

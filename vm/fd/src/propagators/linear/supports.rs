@@ -4,10 +4,12 @@
 use super::{Control, Normal};
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::set::normalize;
-use crate::{Constraint, Domains, Halt, Outcome, Reify, Relation, Strength, Var};
+use crate::{Cells, Constraint, Domains, Halt, Outcome, Reify, Relation, Strength, Var};
 use std::cell::RefCell;
 
-const MOST_TRIES: u64 = 1 << 12;
+/// When domain strength was asked for, and when it is the default.
+const MOST_TRIES: u64 = 1 << 14;
+const MOST_TRIES_UNASKED: u64 = 1 << 8;
 
 pub(super) fn is_wanted(normal: &Normal, strength: Strength) -> bool {
     let asked = strength == Strength::Domain || strength == Strength::Default && normal.terms.len() == 2;
@@ -17,6 +19,9 @@ pub(super) fn is_wanted(normal: &Normal, strength: Strength) -> bool {
 pub(super) struct Supports {
     terms: Box<[(i64, Var)]>,
     rhs: i64,
+    strength: Strength,
+    /// Whether the values have been tried at least once.
+    tried: Cells,
 }
 
 /// An open term, and the values found to be part of a solution.
@@ -116,11 +121,23 @@ fn search(domains: &Domains, terms: &mut [Found], rest: i64) -> bool {
 }
 
 impl Supports {
-    pub fn new(normal: &Normal) -> Supports {
+    pub fn new(domains: &mut Domains, normal: &Normal, strength: Strength) -> Supports {
         let mut terms: Box<[_]> =
             normal.terms.iter().map(|&(coefficient, var)| (coefficient as i64, var)).collect();
         terms.sort_by_key(|term| -term.0.abs());
-        Supports { terms, rhs: normal.rhs as i64 }
+        Supports { terms, rhs: normal.rhs as i64, strength, tried: domains.new_cells(1) }
+    }
+
+    fn most_tries(&self) -> u64 {
+        if self.strength == Strength::Domain { MOST_TRIES } else { MOST_TRIES_UNASKED }
+    }
+
+    /// For two variables with consistent bounds, whether trying values is too costly or would remove none.
+    fn is_done_by_bounds(&self, domains: &Domains, x: Var, y: Var) -> bool {
+        let sizes = (domains.size(x), domains.size(y));
+        // Once tried, each value of `y` is the image of an integer, which an interval `x` cannot lack.
+        sizes.0.min(sizes.1) > self.most_tries()
+            || sizes.0 == sizes.1 && domains.is_interval(x) && domains.cell(self.tried, 0) == 1
     }
 
     fn prune_bounds(&self, domains: &mut Domains) -> Outcome {
@@ -160,9 +177,10 @@ impl Supports {
             open[largest..].rotate_left(1);
         }
         let tries = open.iter().rev().skip(1).fold(1, |tries: u64, term| tries.saturating_mul(term.size));
-        if tries > MOST_TRIES {
+        if tries > self.most_tries() {
             return self.prune_bounds(domains).map(|()| Status::NoFixpoint);
         }
+        domains.set_cell(self.tried, 0, 1);
         if !search(domains, open, rest) {
             return Err(Halt::Failed);
         }
@@ -177,6 +195,16 @@ impl Propagator for Supports {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+        if let [(_, x), (_, y)] = self.terms[..] {
+            let before = domains.prunings();
+            self.prune_bounds(domains)?;
+            if domains.prunings() != before {
+                return Ok(Status::NoFixpoint);
+            }
+            if self.is_done_by_bounds(domains, x, y) {
+                return Ok(if domains.is_fixed(x) { Status::Subsumed } else { Status::Fixpoint });
+            }
+        }
         FOUND.with_borrow_mut(|found| self.prune_values(domains, found))
     }
 
@@ -187,7 +215,7 @@ impl Propagator for Supports {
             relation: Relation::Eq,
             rhs,
             reify: Reify::Always,
-            strength: Strength::Domain,
+            strength: self.strength,
         })
     }
 
