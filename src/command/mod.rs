@@ -3,6 +3,7 @@
 mod allocate;
 mod config;
 mod flags;
+mod fzn;
 mod program;
 mod ranks;
 mod repl;
@@ -63,6 +64,16 @@ enum Command {
     Disasm(Program),
     /// Resolve a configuration
     Config(config::Arguments),
+    /// Solve a FlatZinc model, with MiniZinc's standard flags
+    #[command(after_help = "Example:\n  dml fzn -a -s model.fzn")]
+    Fzn(fzn::Arguments),
+    /// Make this solver known to MiniZinc
+    #[command(after_help = "Example:\n  dml minizinc && minizinc --solver dml model.mzn")]
+    Minizinc {
+        /// Write dml.msc and its library here [default: MiniZinc's directory for your solvers]
+        #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+        directory: Option<PathBuf>,
+    },
     /// Place items on hosts
     Allocate(allocate::Arguments),
     /// Print a completion script for a shell
@@ -119,6 +130,8 @@ fn run(line: CommandLine) -> Result<(), Error> {
         Command::Disasm(program) => program::disassemble(&program.files, config),
         Command::Config(arguments) => config::run(arguments, config),
         Command::Allocate(arguments) => allocate::run(arguments, config),
+        Command::Fzn(arguments) => fzn::run(arguments, config),
+        Command::Minizinc { directory } => fzn::minizinc::run(directory),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "dml", &mut script);

@@ -1,0 +1,3 @@
+predicate fzn_cumulative(
+  array[int] of var int: start, array[int] of var int: duration, array[int] of var int: height, var int: capacity
+);

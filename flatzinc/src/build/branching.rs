@@ -1,0 +1,97 @@
+//! The branchers: those that the annotations ask for, and then some for the variables that they leave out.
+
+use super::{Builder, Plan, Posted};
+use crate::model::{Operand, Term};
+use crate::search::Goal;
+use dml_fd::{Brancher, NEG_INFINITY, Outcome, ValueChoice, Var, VarChoice};
+use rustc_hash::FxHashMap;
+
+/// The branchers so far.
+struct Phases {
+    branchers: Vec<Brancher>,
+    /// For each variable of the store, whether a brancher has it or it needs none.
+    is_covered: Vec<bool>,
+}
+
+impl Phases {
+    fn add(&mut self, vars: impl IntoIterator<Item = Var>, variable: VarChoice, value: ValueChoice) {
+        let is_new = |var: &Var| !std::mem::replace(&mut self.is_covered[var.index()], true);
+        let vars: Vec<Var> = vars.into_iter().filter(is_new).collect();
+        if !vars.is_empty() {
+            self.branchers.push(Brancher::new(vars, variable, value, 0));
+        }
+    }
+}
+
+impl Builder<'_> {
+    /// The variables among some operands.
+    fn open(&self, operands: &[Operand]) -> Vec<Var> {
+        let var = |&operand: &Operand| match self.model.term(operand) {
+            Term::Var(number) => Some(self.vars[number]),
+            _ => None,
+        };
+        operands.iter().filter_map(var).collect()
+    }
+
+    /// The variables that the modeller declared: integers first, and then Booleans.
+    fn declared(&self) -> [Vec<Var>; 2] {
+        [false, true].map(|is_bool| {
+            let variables = self.model.variables.iter().zip(&self.vars);
+            let wanted =
+                variables.filter(|(variable, _)| !variable.is_introduced && variable.is_bool == is_bool);
+            wanted.map(|(_, &var)| var).collect()
+        })
+    }
+
+    pub(super) fn branch(&mut self, plan: Plan) -> Outcome<Posted> {
+        let search = &self.model.search;
+        let outputs = self.vars(&self.model.outputs)?;
+        let objective = match search.objective {
+            Some(objective) => self.var(objective)?,
+            None => self.store.constant(0)?,
+        };
+        let is_covered =
+            (0..self.store.var_count() as u32).map(|var| self.store.is_fixed(Var(var))).collect();
+        let mut phases = Phases { branchers: Vec::new(), is_covered };
+        let others = |vars: Vec<Var>| vars.into_iter().filter(move |&var| var != objective);
+        for phase in &search.phases {
+            let vars = self.open(&phase.operands);
+            match plan.free {
+                true => phases.add(others(vars), VarChoice::DomWDeg, phase.value),
+                false => phases.add(vars, phase.variable, phase.value),
+            }
+        }
+        let enumerate = plan.enumerate && search.goal == Goal::Satisfy;
+        for vars in self.declared().into_iter().filter(|_| !enumerate) {
+            phases.add(others(vars), VarChoice::DomWDeg, ValueChoice::Min);
+        }
+        phases.add(others(outputs.clone()), VarChoice::DomWDeg, ValueChoice::Min);
+        let decisions = match &search.relaxed[..] {
+            [] => {
+                others(phases.branchers.iter().flat_map(|brancher| brancher.vars.clone()).collect()).collect()
+            }
+            relaxed => self.open(relaxed),
+        };
+        let best = if search.goal == Goal::Maximize { ValueChoice::Max } else { ValueChoice::Min };
+        phases.add([objective], VarChoice::InputOrder, best);
+        if !enumerate {
+            phases.add(self.vars.iter().copied(), VarChoice::InputOrder, ValueChoice::Min);
+        }
+        self.add_branchers(phases.branchers, plan.tag);
+        Ok(Posted { outputs, objective, decisions })
+    }
+
+    fn add_branchers(&mut self, branchers: Vec<Brancher>, tag: u64) {
+        let hints = self.model.search.hints.iter();
+        let hints: FxHashMap<Var, i64> =
+            hints.filter_map(|&(operand, value)| Some((*self.open(&[operand]).first()?, value))).collect();
+        for mut brancher in branchers {
+            if !hints.is_empty() {
+                // Infinity is no value, and so no preference.
+                let hint = |var| hints.get(var).copied().unwrap_or(NEG_INFINITY);
+                brancher.preferred = brancher.vars.iter().map(hint).collect();
+            }
+            self.store.add_brancher(Brancher { tag, ..brancher });
+        }
+    }
+}

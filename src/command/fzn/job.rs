@@ -1,0 +1,100 @@
+//! The model that this process solves, and the primitives by which the search on any worker reaches it.
+
+use crate::command::terminal;
+use dml_compiler::bytecode::con;
+use dml_fd::Var;
+use dml_flatzinc::{Model, Plan};
+use dml_vm::{Fault, Machine, Outcome, Primitive, Stop, Value};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
+
+pub(super) struct Job {
+    model: Model,
+    plan: Plan,
+    manner: Manner,
+    progress: Mutex<Progress>,
+}
+
+pub(super) struct Manner {
+    /// Otherwise only the last solution is printed.
+    pub print_each: bool,
+    pub verbose: bool,
+    pub started: Instant,
+}
+
+#[derive(Default)]
+pub(super) struct Progress {
+    pub solutions: u64,
+    pub objective: Option<i64>,
+    /// The last solution, if it was not printed at once.
+    pub unprinted: String,
+    /// Nodes, failures and restarts.
+    pub counts: [i64; 3],
+    pub error: Option<dml_flatzinc::Error>,
+}
+
+static JOB: OnceLock<Job> = OnceLock::new();
+
+pub(super) const PRIMITIVES: &[Primitive] = &[
+    Primitive::store("FlatZinc.post", 0, post),
+    Primitive::effect("FlatZinc.solution", 2, solution),
+    Primitive::effect("FlatZinc.record", 3, |vm, args| {
+        job().progress().counts = [vm.int(args[0])?, vm.int(args[1])?, vm.int(args[2])?];
+        Ok(Value::UNIT)
+    }),
+];
+
+impl Job {
+    pub fn begin(model: Model, plan: Plan, manner: Manner) -> &'static Job {
+        JOB.get_or_init(|| Job { model, plan, manner, progress: Mutex::default() })
+    }
+
+    pub fn progress(&self) -> MutexGuard<'_, Progress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn job() -> &'static Job {
+    JOB.get().expect("the primitives are offered only once the job has begun")
+}
+
+fn post(vm: &mut Machine, _: &[Value]) -> Outcome {
+    let (plan, seed) = (Plan { tag: vm.brancher_age(), ..job().plan }, vm.config.seed);
+    let outcome = vm.with_domains(|store| {
+        store.seed(seed);
+        Ok(job().model.post(store, plan))
+    })?;
+    let posted = match outcome {
+        Ok(posted) => posted.ok_or(Stop::Fail)?,
+        Err(error) => return Err(vm.exception(con::FAIL, &job().progress().error.insert(error).to_string())),
+    };
+    let mut vector = |vars: &[Var]| {
+        let values: Vec<Value> = vars.iter().map(|&var| vm.fd_value(var)).collect();
+        vm.new_vector(&values)
+    };
+    let decisions = if plan.free || job().model.is_relaxed() { &posted.decisions[..] } else { &[] };
+    let (outputs, decisions) = (vector(&posted.outputs), vector(decisions));
+    let objective = vm.fd_value(posted.objective);
+    Ok(vm.new_record(&[("objective", objective), ("outputs", outputs), ("decisions", decisions)]))
+}
+
+fn solution(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let values = vm.items(args[0])?.into_iter().map(|value| vm.int(value)).collect::<Outcome<Vec<_>>>()?;
+    let objective = vm.int(args[1])?;
+    let (Job { model, manner, .. }, mut progress) = (job(), job().progress());
+    let text = model.layout().show(values) + "----------\n";
+    progress.solutions += 1;
+    progress.objective = Some(objective);
+    if manner.verbose {
+        let (number, seconds) = (progress.solutions, manner.started.elapsed().as_secs_f64());
+        terminal::note(&format!("% solution {number} after {seconds:.3} s, objective {objective}\n"));
+    }
+    if manner.print_each {
+        let output = &vm.config.output;
+        let written = output.write(text.as_bytes()).and_then(|()| output.flush());
+        written.map_err(|cause| Stop::Halt(Box::new(Fault::Output(cause))))?;
+    } else {
+        progress.unprinted = text;
+    }
+    Ok(Value::UNIT)
+}

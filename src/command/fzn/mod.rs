@@ -1,0 +1,204 @@
+//! `dml fzn`: a FlatZinc solver that follows MiniZinc's conventions.
+
+mod job;
+pub mod minizinc;
+
+use super::{program, terminal};
+use clap::{Args, ValueHint};
+use dml::Error;
+use dml_flatzinc::{Goal, Model, Plan, Restart};
+use dml_vm::{Config, Fault};
+use job::{Job, Progress};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// FlatZinc, as text or JSON; - is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// Print all solutions, or each improvement when optimising
+    #[arg(short = 'a', long)]
+    all_solutions: bool,
+    /// Stop after this many solutions; 0 means all
+    #[arg(short = 'n', long, value_name = "N")]
+    num_solutions: Option<u64>,
+    /// Print each improvement when optimising
+    #[arg(short = 'i', long)]
+    intermediate: bool,
+    /// Ignore the annotations' variable order, and search with restarts
+    #[arg(short = 'f', long)]
+    free_search: bool,
+    /// Print statistics as %%%mzn-stat lines
+    #[arg(short = 's', long)]
+    statistics: bool,
+    /// Report progress on stderr
+    #[arg(short = 'v', long)]
+    verbose: bool,
+    /// Search on this many cores; 0 means all [default: 1]
+    #[arg(short = 'p', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
+    parallel: Option<u16>,
+    /// The seed of random choices
+    #[arg(short = 'r', long, value_name = "N", allow_negative_numbers = true)]
+    random_seed: Option<i128>,
+    /// Stop after this many milliseconds; 0 means never
+    #[arg(short = 't', value_name = "MS")]
+    milliseconds: Option<u64>,
+}
+
+/// The argument of `FlatZincCommand.solve`.
+struct Options {
+    goal: &'static str,
+    solutions: Option<u64>,
+    restart: Option<(&'static str, i64, f64)>,
+    free: bool,
+    relaxed: bool,
+    parallel: bool,
+}
+
+impl Options {
+    fn new(arguments: &Arguments, model: &Model, workers: usize) -> Options {
+        let goal = match model.goal() {
+            Goal::Satisfy => "satisfy",
+            Goal::Minimize => "minimize",
+            Goal::Maximize => "maximize",
+        };
+        let solutions = match arguments.num_solutions {
+            Some(most) => Some(most).filter(|&most| most > 0),
+            None => (model.goal() == Goal::Satisfy && !arguments.all_solutions).then_some(1),
+        };
+        let restart = model.restart().map(|restart| match restart {
+            Restart::Constant(scale) => ("constant", scale, 1.0),
+            Restart::Linear(scale) => ("linear", scale, 1.0),
+            Restart::Luby(scale) => ("luby", scale, 1.0),
+            Restart::Geometric(scale, factor) => ("geometric", scale, factor),
+        });
+        let (free, relaxed) = (arguments.free_search, model.is_relaxed());
+        Options { goal, solutions, restart, free, relaxed, parallel: workers > 1 }
+    }
+
+    /// The call, as DML.
+    fn call(&self) -> String {
+        let Options { goal, free, relaxed, parallel, .. } = self;
+        let solutions = self.solutions.map_or("NONE".into(), |most| format!("SOME {most}"));
+        let restart = self.restart.map_or("NONE".into(), |rule| format!("SOME {rule:?}"));
+        format!(
+            "FlatZincCommand.solve {{goal = {goal:?}, solutions = {solutions}, restart = {restart}, \
+             free = {free}, relaxed = {relaxed}, parallel = {parallel}}}"
+        )
+    }
+}
+
+fn read(path: &Path) -> Result<Model, Error> {
+    let mut source = Vec::new();
+    let outcome = match path.to_str() {
+        Some("-") => std::io::stdin().read_to_end(&mut source),
+        _ => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut source)),
+    };
+    outcome.map_err(|error| Error::Usage(format!("cannot read {}: {error}", path.display())))?;
+    let is_utf16 = matches!(source[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]);
+    if is_utf16 {
+        source = dml_compiler::decode_text(&source).into_bytes();
+    }
+    Model::read(&source).map_err(|error| located(path, &error))
+}
+
+fn located(path: &Path, error: &dml_flatzinc::Error) -> Error {
+    Error::Usage(format!("{}:{}: {}", path.display(), error.line, error.message))
+}
+
+pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
+    let started = Instant::now();
+    terminal::stop_on_signals(&config.interrupt);
+    let model = read(&arguments.file)?;
+    for name in model.ignored() {
+        terminal::note(&format!("Warning: the search annotation `{name}` is ignored\n"));
+    }
+    let sizes = [("variables", model.variable_count()), ("constraints", model.constraint_count())];
+    if arguments.verbose {
+        let [(_, variables), (_, constraints)] = sizes;
+        let seconds = started.elapsed().as_secs_f64();
+        terminal::note(&format!(
+            "% read {variables} variables and {constraints} constraints in {seconds:.3} s\n"
+        ));
+    }
+    config.workers = match arguments.parallel {
+        Some(0) => config.workers,
+        Some(workers) => workers.into(),
+        None if std::env::args_os().any(|word| word.to_string_lossy().starts_with("--workers")) => {
+            config.workers
+        }
+        None => 1,
+    };
+    config.seed = arguments.random_seed.map_or(config.seed, |seed| seed as u64);
+    let limit = arguments.milliseconds.filter(|&limit| limit > 0).map(Duration::from_millis);
+    config.time_limit = limit.or(config.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
+    config.primitives.push(job::PRIMITIVES);
+
+    let options = Options::new(&arguments, &model, config.workers);
+    let plan = Plan { free: options.free, enumerate: options.solutions != Some(1), tag: 0 };
+    let is_optimisation = model.goal() != Goal::Satisfy;
+    let print_each = !is_optimisation
+        || arguments.all_solutions
+        || arguments.intermediate
+        || arguments.num_solutions.is_some();
+    let job = Job::begin(model, plan, job::Manner { print_each, verbose: arguments.verbose, started });
+    let mut search_started = Instant::now();
+    let mut finished = false;
+    let outcome = program::supervise(config, |runtime| {
+        runtime.evaluate("FlatZincCommand.solve")?;
+        search_started = Instant::now();
+        let result = runtime.evaluate(&options.call())?;
+        finished = runtime.read(result)?;
+        Ok(())
+    });
+
+    let progress = job.progress();
+    let outcome = match (&progress.error, outcome) {
+        (Some(error), _) => Err(located(&arguments.file, error)),
+        (None, Err(error)) if matches!(error.fault(), Some(Fault::TimeLimit | Fault::Interrupted)) => Ok(()),
+        (None, outcome) => outcome,
+    };
+    let is_complete = finished && options.solutions.is_none_or(|most| progress.solutions < most);
+    let mut text = progress.unprinted.clone();
+    text += match (outcome.is_ok(), is_complete, progress.solutions) {
+        (false, _, 0) => "=====ERROR=====\n",
+        (true, true, 0) => "=====UNSATISFIABLE=====\n",
+        (true, false, 0) => "=====UNKNOWN=====\n",
+        (true, true, _) => "==========\n",
+        _ => "",
+    };
+    if arguments.statistics {
+        text += &statistics(
+            &progress,
+            is_optimisation,
+            &sizes,
+            [search_started - started, search_started.elapsed()],
+        );
+    }
+    let printed = terminal::print(text.as_bytes());
+    outcome.and(printed)
+}
+
+fn statistics(
+    progress: &Progress,
+    is_optimisation: bool,
+    sizes: &[(&str, usize)],
+    times: [Duration; 2],
+) -> String {
+    let [init_time, solve_time] = times.map(|time| format!("{:.6}", time.as_secs_f64()));
+    let [nodes, failures, restarts] = progress.counts;
+    let mut lines = vec![("initTime", init_time), ("solveTime", solve_time)];
+    lines.extend(sizes.iter().map(|&(name, size)| (name, size.to_string())));
+    lines.extend(
+        [("nodes", nodes), ("failures", failures), ("restarts", restarts)]
+            .map(|(name, n)| (name, n.to_string())),
+    );
+    lines.push(("propagations", dml_fd::statistics().propagations.to_string()));
+    lines.push(("nSolutions", progress.solutions.to_string()));
+    lines
+        .extend(progress.objective.filter(|_| is_optimisation).map(|value| ("objective", value.to_string())));
+    lines.iter().map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")).collect::<String>()
+        + "%%%mzn-stat-end\n"
+}
