@@ -31,11 +31,40 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Ok(vm
             .new_string(names.iter().find(|name| name.0 == sort).map_or("unknown", |name| name.1).as_bytes()))
     }),
+    Primitive::pure("Value.fields", 1, fields),
+    Primitive::pure("Value.record", 1, record),
     Primitive::pure("hash", 1, |vm, args| Ok(Value::small((vm.hash(args[0])? >> 2) as i64))),
     Primitive::pure("compare", 2, |vm, args| {
         Ok(Value::nullary(con::EQUAL.wrapping_add_signed(vm.total_order(args[0], args[1])? as i32)))
     }),
 ];
+
+/// A record's labels and values.
+fn fields(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let fields: Vec<(String, Value)> = match vm.view(vm.need(args[0])?) {
+        View::Record(fields) => fields.into_iter().map(|(label, value)| (label.to_owned(), value)).collect(),
+        View::Tuple(items) => (1usize..).map(|number| number.to_string()).zip(items).collect(),
+        _ => return Err(vm.type_error("a record", args[0])),
+    };
+    let pair = |(label, value): (String, Value)| {
+        let label = vm.new_string(label.as_bytes());
+        vm.new_tuple(&[label, value])
+    };
+    let pairs: Vec<Value> = fields.into_iter().map(pair).collect();
+    Ok(vm.new_list(&pairs))
+}
+
+fn record(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let mut fields = Vec::new();
+    for pair in vm.list(args[0])? {
+        let [label, value] = vm.tuple(pair)?;
+        fields.push((vm.text(label)?, value));
+    }
+    if fields.iter().map(|field| &field.0).collect::<FxHashSet<_>>().len() < fields.len() {
+        return crate::raise(con::DOMAIN);
+    }
+    Ok(vm.new_record(&fields.iter().map(|(label, value)| (label.as_str(), *value)).collect::<Vec<_>>()))
+}
 
 fn kind(value: Value) -> &'static str {
     use crate::value::{Atom, Table};

@@ -159,12 +159,12 @@ impl Machine {
 
     /// After a fault, what could run is dropped. What waits for a variable goes on waiting.
     fn abandon_work(&mut self) {
-        self.spaces[Spaces::TOP].runnable.clear();
         self.drop_parked();
-        while let Some(id) = self.scheduler.ready.pop_front() {
-            self.unschedule(id);
-            self.spaces[Spaces::TOP].runnable.clear();
-        }
+        // The space whose turn it was is scheduled, but not in the queue.
+        self.spaces.subspaces().collect::<Vec<_>>().into_iter().for_each(|id| self.unschedule(id));
+        self.unschedule(Spaces::TOP);
+        self.scheduler.ready.clear();
+        self.spaces[Spaces::TOP].runnable.clear();
     }
 
     pub(crate) fn run_until_quiet(&mut self) -> Result<(), Fault> {
