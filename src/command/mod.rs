@@ -2,6 +2,7 @@
 
 mod allocate;
 mod config;
+mod explore;
 mod flags;
 mod fzn;
 mod program;
@@ -74,6 +75,9 @@ enum Command {
         #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
         directory: Option<PathBuf>,
     },
+    /// Run a program, and write its search tree as one HTML page
+    #[command(after_help = "Example:\n  dml explore queens.dml -o queens.html")]
+    Explore(explore::Arguments),
     /// Place items on hosts
     Allocate(allocate::Arguments),
     /// Print a completion script for a shell
@@ -126,6 +130,7 @@ fn run(line: CommandLine) -> Result<(), Error> {
         Command::Run { program, arguments } => {
             program::run(&program.files, dml_vm::Config { arguments, ..config })
         }
+        Command::Explore(arguments) => explore::run(arguments, config),
         Command::Check(program) => program::check(&program.files, config),
         Command::Disasm(program) => program::disassemble(&program.files, config),
         Command::Config(arguments) => config::run(arguments, config),

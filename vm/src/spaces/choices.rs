@@ -93,7 +93,10 @@ impl Machine {
                 Some(offer) => Status::Offers(offer),
                 None if self.is_active(id) => continue,
                 None if self.spaces.here().pending > 0 => Status::Stuck,
-                None => Status::Succeeded,
+                None => {
+                    self.domains().remember_solution();
+                    Status::Succeeded
+                }
             };
             self.spaces.here_mut().status = Some(status);
             self.record_status(id, Some(status));

@@ -1,0 +1,80 @@
+//! `dml explore`: runs a program, and writes its search trees as one HTML page.
+
+use super::{program, terminal};
+use clap::{Args, ValueHint};
+use dml::Error;
+use dml_fd::{Decision, Relation};
+use dml_vm::Config;
+use dml_vm::explore::{Node, SearchTree};
+use serde_json::{Value, json};
+use std::path::PathBuf;
+
+const PAGE: &str = include_str!("page.html");
+const SCRIPT: &str = include_str!("page.js");
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Source files, in order
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// The page to write [default: the last file's name with .html, in the current folder]
+    #[arg(short, long, value_name = "PAGE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// What CommandLine.arguments () gives
+    #[arg(last = true, value_name = "ARGS")]
+    arguments: Vec<String>,
+}
+
+pub fn run(Arguments { files, output, arguments }: Arguments, config: Config) -> Result<(), Error> {
+    let name = PathBuf::from(files.last().and_then(|file| file.file_name()).unwrap_or_default());
+    let path = output.unwrap_or_else(|| name.with_added_extension("html"));
+    // Only this machine's spaces are recorded, so a parallel search must stay on it.
+    program::supervise(Config { arguments, workers: 1, ..config }, |runtime| {
+        let compiled = runtime.compile_files(&files)?;
+        terminal::warn(&compiled.warnings);
+        runtime.machine().record_search();
+        // A search that was stopped, or that raised, is worth looking at too.
+        let outcome = runtime.run(compiled.units);
+        if let Some(tree) = runtime.machine().take_search_tree() {
+            std::fs::write(&path, page(&name.to_string_lossy(), &tree))
+                .map_err(|error| Error::Usage(format!("cannot write {}: {error}", path.display())))?;
+            terminal::note(&format!("wrote {} with {} nodes\n", path.display(), tree.nodes.len()));
+        }
+        outcome
+    })
+}
+
+fn page(title: &str, tree: &SearchTree) -> String {
+    let column = |cell: &dyn Fn(&Node) -> Value| tree.nodes.iter().map(cell).collect::<Value>();
+    let data = json!({
+        "title": title,
+        "dropped": tree.dropped,
+        "domains": tree.domains,
+        "parent": column(&|node| node.parent.map_or(json!(-1), Value::from)),
+        "alternative": column(&|node| node.alternative.into()),
+        "verdict": column(&|node| (node.verdict as u8).into()),
+        "decision": column(&|node| node.decision.map_or(String::new(), describe).into()),
+        "microseconds": column(&|node| (node.time.as_micros() as u64).into()),
+        "objective": column(&|node| node.objective.map_or(String::new(), |value| value.to_string()).into()),
+        "changes": column(&|node| changes(tree, node)),
+    });
+    // With no `<` in it, no text of the user's can end the script.
+    PAGE.replace("/*script*/", SCRIPT).replace("/*data*/", &data.to_string().replace('<', "\\u003c"))
+}
+
+fn describe(Decision { var, relation, value }: Decision) -> String {
+    let symbol = match relation {
+        Relation::Eq => '=',
+        Relation::Ne => '≠',
+        Relation::Le => '≤',
+        Relation::Ge => '≥',
+    };
+    format!("x{} {symbol} {value}", var.0).replace('-', "~")
+}
+
+/// The variables whose domains differ from the parent's, each followed by its domain.
+fn changes(tree: &SearchTree, node: &Node) -> Value {
+    let before = node.parent.map_or(&[][..], |parent| &tree.nodes[parent].domains);
+    let changed = node.domains.iter().enumerate().filter(|&(at, entry)| before.get(at) != Some(entry));
+    changed.flat_map(|(_, &(variable, domain))| [variable, domain]).collect()
+}
