@@ -70,7 +70,11 @@ fn load_library(runtime: &mut Runtime, path: &str, name: &str) -> Result<(), Err
 }
 
 fn literal(text: &str) -> String {
-    format!("\"{}\"", text.bytes().map(|byte| format!("\\{byte:03}")).collect::<String>())
+    let escape = |byte: u8| match byte {
+        b' '..=b'~' if byte != b'"' && byte != b'\\' => char::from(byte).to_string(),
+        _ => format!("\\{byte:03}"),
+    };
+    format!("\"{}\"", text.bytes().map(escape).collect::<String>())
 }
 
 fn list(items: impl IntoIterator<Item = String>) -> String {
