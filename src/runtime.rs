@@ -148,6 +148,8 @@ impl Runtime {
     /// since a later input may bind what it waits for.
     pub fn run(&mut self, units: Vec<Unit>) -> Result<(), Error> {
         let mains: Vec<_> = units.iter().map(|unit| unit.main).collect();
+        let (globals, constructors) =
+            units.last().map_or((0, 0), |last| (last.global_count, last.constructors.len()));
         for unit in units {
             self.constructors.add(&unit);
             self.machine.load(Arc::new(unit));
@@ -159,8 +161,13 @@ impl Runtime {
                 outcome = outcome.and(self.machine.run(main));
             }
         }
-        if outcome.as_ref().is_err_and(|fault| !matches!(fault, Fault::Deadlock(_))) {
-            self.session.forget_latest_input();
+        match outcome {
+            Ok(()) => {}
+            Err(Fault::Deadlock(_)) => (0..globals).for_each(|global| self.machine.expect_global(global)),
+            Err(_) => {
+                self.session.forget_latest_input();
+                self.constructors.forget_latest(constructors);
+            }
         }
         outcome.map_err(|fault| self.failure(fault))
     }

@@ -127,6 +127,13 @@ fn a_blocked_input_goes_on_when_a_later_one_binds_its_variable() {
 }
 
 #[test]
+fn a_call_waits_for_the_blocked_input_that_defines_the_function() {
+    let inputs =
+        "val x = lvar ();\nval f = let val k = ref (x + 1) in fn n => n * !k end;\nf 2;\nval _ = x == 4;\n";
+    assert_eq!(dml(&[], inputs).stdout, "val x = _\nval f = fn\nval it = 10\n");
+}
+
+#[test]
 fn every_command_has_help_with_an_example() {
     let help = dml(&["--help"], "").stdout;
     let listed = help

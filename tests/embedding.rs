@@ -47,6 +47,7 @@ fn values_cross_in_both_directions() {
         extremes: (i64::MIN, u64::MAX, i128::MIN, ()),
     };
     assert_eq!(runtime.call::<Drawing>("fn same => same", &drawing).unwrap(), drawing);
+    assert!(runtime.load("bad.dml", "datatype other = Box of int * int val _ = raise Empty").is_err());
     assert_eq!(runtime.call::<u32>("corners", &drawing.shape).unwrap(), 4);
     assert_eq!(runtime.call::<String>("show", &(1, [Some(-2)].to_vec())).unwrap(), "(1, [SOME ~2])");
     assert_eq!(runtime.eval::<Vec<u32>>("List.tabulate (100000, fn i => i)").unwrap().len(), 100_000);

@@ -97,6 +97,11 @@ impl Constructors {
         }));
     }
 
+    /// Their ids stay taken, but no variant will find them.
+    pub fn forget_latest(&self, count: usize) {
+        self.0.borrow_mut().iter_mut().rev().take(count).for_each(|constructor| constructor.name.clear());
+    }
+
     /// The id and number of fields of the latest of that name, the user's before the library's.
     fn find(&self, name: &str, has_argument: bool) -> Option<(ConId, u16)> {
         let all = self.0.borrow();

@@ -63,12 +63,7 @@ impl Repl {
             Err(error) if matches!(error.fault(), Some(Fault::Deadlock(_))) => {
                 let (ready, blocked): (Vec<_>, _) =
                     compiled.bindings.into_iter().partition(|binding| is_ready(machine, binding));
-                for binding in blocked {
-                    if let Binding::Value { global, .. } = binding {
-                        machine.expect_global(global);
-                    }
-                    self.awaited.push(binding);
-                }
+                self.awaited.extend(blocked);
                 show(machine, ready.iter().chain(&arrived))?;
                 terminal::note("This input waits for a variable, and goes on in the background.\n");
                 Ok(())
