@@ -1,4 +1,4 @@
-include "fzn_among.mzn";
+include "dml_among_within.mzn";
 
 predicate fzn_count_lt_par(array[int] of var int: x, int: y, int: n) =
-  let { var 0..length(x): found ::var_is_introduced } in n < found /\ fzn_among(found, x, {y});
+  dml_among_within(x, {y}, n + 1, length(x));

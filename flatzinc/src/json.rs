@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
             "set of int" => return Err(NO_SETS.into()),
             other => return Err(format!("there is no type \"{other}\"")),
         };
-        let is_introduced = ["introduced", "defined"].iter().any(|mark| variable[mark] == true);
+        let is_introduced = variable["introduced"] == true;
         let operand = self.model.add_variable(is_bool, is_introduced)?;
         if let Some(domain) = variable.get("domain") {
             self.model.confine(operand, &ranges(domain)?);

@@ -8,6 +8,7 @@ macro_rules! files {
 
 /// The name and text of each file.
 pub const LIBRARY: &[(&str, &str)] = files![
+    "dml_among_within",
     "dml_offset",
     "fzn_all_different_int",
     "fzn_alldifferent_except",

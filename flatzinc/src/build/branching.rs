@@ -77,11 +77,11 @@ impl Builder<'_> {
         if !enumerate {
             phases.add(self.vars.iter().copied(), VarChoice::InputOrder, ValueChoice::Min);
         }
-        self.add_branchers(phases.branchers, plan.tag);
+        self.add_branchers(phases.branchers, plan);
         Ok(Posted { outputs, objective, decisions })
     }
 
-    fn add_branchers(&mut self, branchers: Vec<Brancher>, tag: u64) {
+    fn add_branchers(&mut self, branchers: Vec<Brancher>, plan: Plan) {
         let hints = self.model.search.hints.iter();
         let hints: FxHashMap<Var, i64> =
             hints.filter_map(|&(operand, value)| Some((*self.open(&[operand]).first()?, value))).collect();
@@ -91,7 +91,7 @@ impl Builder<'_> {
                 let hint = |var| hints.get(var).copied().unwrap_or(NEG_INFINITY);
                 brancher.preferred = brancher.vars.iter().map(hint).collect();
             }
-            self.store.add_brancher(Brancher { tag, ..brancher });
+            self.store.add_brancher(Brancher { tag: plan.tag, follow_solution: plan.free, ..brancher });
         }
     }
 }

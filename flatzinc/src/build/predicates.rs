@@ -128,6 +128,9 @@ pub(crate) static PREDICATES: &[Predicate] = &[
     plain("fzn_cumulative", "VVVv", globals::cumulative),
     plain("fzn_diffn", "VVVV", |a| globals::diffn(a, true)),
     plain("fzn_diffn_nonstrict", "VVVV", |a| globals::diffn(a, false)),
+    plain("dml_among_within", "Vsii", |a| {
+        Ok(Global::AmongWithin { vars: a.vars(0)?, values: a.set(1), least: a.int(2), most: a.int(3) }.into())
+    }),
     plain("dml_table_int", "VIi", globals::table),
     plain("dml_table_bool", "BBi", globals::table),
     plain("dml_regular", "ViiIis", globals::regular),

@@ -148,7 +148,7 @@ impl<'a> Parser<'a> {
             }
             match self.name()? {
                 "output_var" => marks.is_output = true,
-                "var_is_introduced" | "is_defined_var" => marks.is_introduced = true,
+                "var_is_introduced" => marks.is_introduced = true,
                 "output_array" => {
                     let domain = std::mem::take(&mut self.ranges);
                     self.expect(Token::Symbol(b'('))?;

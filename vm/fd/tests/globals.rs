@@ -170,6 +170,20 @@ fn among() {
 }
 
 #[test]
+fn among_within_limits() {
+    for_seeds(150, |rng| {
+        let (values, len, least) = (palette(rng, 4), rng.below(6) as usize, between(rng, -1, 3));
+        let (most, wanted, domains) =
+            (least + between(rng, -1, 3), subset(rng, &values, 2), subsets(rng, len, &values, 4));
+        let values = IntSet::from_values(wanted.iter().copied());
+        let build = |v: &[Var]| Global::AmongWithin { vars: v.to_vec(), values: values.clone(), least, most };
+        verify(rng, Claim::Domain, &domains, build, |v| {
+            (least..=most).contains(&occurrences(v, |x| wanted.contains(&x)))
+        });
+    });
+}
+
+#[test]
 fn cardinality_with_open_counts() {
     for_seeds(250, |rng| {
         let (values, len, counted) = (palette(rng, 4), rng.below(5) as usize, rng.below(4) as usize);

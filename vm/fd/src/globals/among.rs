@@ -3,7 +3,7 @@
 use super::Global;
 use super::bitset::{full_word, ones};
 use crate::propagator::{Advice, Change, Events, Propagator, Status, Subscriber};
-use crate::{Cells, Constraint, Domains, IntSet, Outcome, Store, Var};
+use crate::{Cells, Constraint, Domains, Halt, IntSet, Outcome, Store, Var};
 
 /// The cell with the number of variables known to be inside the set.
 const SURE: usize = 0;
@@ -12,16 +12,23 @@ const POSSIBLE: usize = 1;
 /// The first cell of the set of undecided positions.
 const OPEN: usize = 2;
 
+/// What is said of the number.
+#[derive(Clone, Copy)]
+pub(super) enum Count {
+    Is(Var),
+    Within(i64, i64),
+}
+
 struct Among {
     vars: Box<[Var]>,
     values: IntSet,
     /// The set's value, if it has just one.
     single: Option<i64>,
-    count: Var,
+    count: Count,
     state: Cells,
 }
 
-pub(super) fn post(store: &mut Store, vars: Vec<Var>, values: IntSet, count: Var) -> Outcome {
+pub(super) fn post(store: &mut Store, vars: Vec<Var>, values: IntSet, count: Count) -> Outcome {
     let single = match values.ranges() {
         &[(low, high)] if low == high => Some(low),
         _ => None,
@@ -80,6 +87,14 @@ impl Among {
     }
 
     #[inline]
+    fn limits(&self, domains: &Domains) -> (i64, i64) {
+        match self.count {
+            Count::Is(count) => domains.bounds(count),
+            Count::Within(least, most) => (least, most),
+        }
+    }
+
+    #[inline]
     fn tally(&self, domains: &Domains) -> (i64, i64) {
         (domains.cell(self.state, SURE) as i64, domains.cell(self.state, POSSIBLE) as i64)
     }
@@ -87,7 +102,9 @@ impl Among {
 
 impl Propagator for Among {
     fn subscribe(&self, to: &mut Subscriber) {
-        to.wake(self.count, Events::BOUNDS);
+        if let Count::Is(count) = self.count {
+            to.wake(count, Events::BOUNDS);
+        }
         self.vars.iter().enumerate().for_each(|(position, &var)| to.advise(var, Events::DOMAIN, position));
     }
 
@@ -95,15 +112,24 @@ impl Propagator for Among {
         if !self.decide(domains, position) {
             return Ok(Advice::Skip);
         }
-        let ((sure, possible), (min, max)) = (self.tally(domains), domains.bounds(self.count));
-        let idle = sure <= min && max <= possible && sure < max && min < possible;
-        Ok(if idle { Advice::Skip } else { Advice::Run })
+        let ((sure, possible), (min, max)) = (self.tally(domains), self.limits(domains));
+        Ok(match self.count {
+            Count::Within(..) if min <= sure && possible <= max => Advice::Subsumed,
+            Count::Is(_) if min < sure || possible < max => Advice::Run,
+            _ if sure < max && min < possible => Advice::Skip,
+            _ => Advice::Run,
+        })
     }
 
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
         let (sure, possible) = self.tally(domains);
-        domains.set_bounds(self.count, sure, possible)?;
-        let (min, max) = domains.bounds(self.count);
+        if let Count::Is(count) = self.count {
+            domains.set_bounds(count, sure, possible)?;
+        }
+        let (min, max) = self.limits(domains);
+        if min.max(sure) > max.min(possible) {
+            return Err(Halt::Failed);
+        }
         if sure < max && min < possible {
             return Ok(Status::Fixpoint);
         }
@@ -123,8 +149,10 @@ impl Propagator for Among {
     }
 
     fn describe(&self, _: &Domains) -> Option<Constraint> {
-        Some(
-            Global::Among { vars: self.vars.to_vec(), values: self.values.clone(), count: self.count }.into(),
-        )
+        let (vars, values) = (self.vars.to_vec(), self.values.clone());
+        Some(match self.count {
+            Count::Is(count) => Global::Among { vars, values, count }.into(),
+            Count::Within(least, most) => Global::AmongWithin { vars, values, least, most }.into(),
+        })
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn post(store: &mut Store, vars: Vec<Var>, mut counts: Vec<(i64, Var)
     }
     counts.dedup_by_key(|&mut (value, _)| value);
     if let [(value, count)] = counts[..] {
-        return super::among::post(store, vars, IntSet::from_values([value]), count);
+        return store.post(Global::Among { vars, values: IntSet::from_values([value]), count }.into());
     }
     let total = vars.len() as i64;
     counts.iter().try_for_each(|&(_, count)| store.domains_mut().set_bounds(count, 0, total))?;

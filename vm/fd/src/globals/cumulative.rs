@@ -4,8 +4,9 @@ use super::Global;
 use super::bounds::add_lows;
 use super::overload::Overload;
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
-use crate::{Constraint, Domains, Halt, INFINITY, NEG_INFINITY, Outcome, Store, Var};
+use crate::{Constraint, Domains, Halt, INFINITY, NEG_INFINITY, Outcome, Relation, Store, Task, Var};
 use std::cell::RefCell;
+use std::cmp::Reverse;
 
 /// A task that uses `height` of a resource from `start` until `start + duration`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +74,17 @@ pub(super) fn post(store: &mut Store, mut tasks: Vec<Demand>, capacity: Var) -> 
     }
     let flexible =
         tasks.iter().any(|task| !domains.is_fixed(task.duration) || !domains.is_fixed(task.height));
-    let overload = Overload::new(domains, &tasks);
+    let exclusive = exclusive(domains, &tasks, domains.max(capacity));
+    let is_machine = exclusive.len() == tasks.len();
+    let overload = Overload::new(domains, &tasks).filter(|_| !is_machine);
+    if is_machine || (exclusive.len() >= 3 && 2 * exclusive.len() > tasks.len()) {
+        store.post(Constraint::Disjunctive { tasks: exclusive, strict: false })?;
+    }
+    if is_machine && tasks.iter().all(|task| store.min(task.duration) > 0) {
+        let fits =
+            |task: &Demand| Constraint::linear(vec![(1, task.height), (-1, capacity)], Relation::Le, 0);
+        return tasks.iter().try_for_each(|task| store.post(fits(task)));
+    }
     let scratch = Scratch { windows: vec![Window::default(); tasks.len()], overload, ..Scratch::default() };
     store.add_propagator(Cumulative {
         tasks: tasks.into(),
@@ -82,6 +93,16 @@ pub(super) fn post(store: &mut Store, mut tasks: Vec<Demand>, capacity: Var) -> 
         scratch: RefCell::new(scratch),
     });
     Ok(())
+}
+
+/// The highest tasks, as many as are such that no two can run together. They allow stronger reasoning.
+fn exclusive(domains: &Domains, tasks: &[Demand], capacity: i64) -> Vec<Task> {
+    let mut tasks = tasks.to_vec();
+    tasks.sort_by_key(|task| Reverse(domains.min(task.height)));
+    let clash =
+        |pair: &&[Demand]| domains.min(pair[0].height).saturating_add(domains.min(pair[1].height)) > capacity;
+    let count = 1 + tasks.windows(2).take_while(clash).count();
+    tasks[..count].iter().map(|task| Task { start: task.start, duration: task.duration }).collect()
 }
 
 impl Cumulative {

@@ -5,7 +5,7 @@ use super::bounds::confine;
 use super::{Constants, Global, lookup};
 use crate::propagator::{Advice, Change, Events, Propagator, Status, Subscriber};
 use crate::set::normalize;
-use crate::{Constraint, Domains, INFINITY, NEG_INFINITY, Outcome, Store, Var};
+use crate::{Cells, Constraint, Domains, INFINITY, NEG_INFINITY, Outcome, Store, Var};
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -19,6 +19,8 @@ struct Element {
     result: Var,
     /// The positions that the index had at first, in increasing order.
     reachable: Box<[u32]>,
+    /// The size of the result when the index was last filtered. While it stays, the advisor keeps the index right.
+    filtered: Cells,
 }
 
 pub(super) fn post(store: &mut Store, index: Var, offset: i64, array: Rc<[Var]>, result: Var) -> Outcome {
@@ -27,7 +29,8 @@ pub(super) fn post(store: &mut Store, index: Var, offset: i64, array: Rc<[Var]>,
         return lookup::post(store, index, offset, Constants::new(&values), result);
     }
     let reachable = store.values(index).map(|value| (value - offset) as u32).collect();
-    store.add_propagator(Element { index, offset, array, result, reachable });
+    let filtered = store.domains_mut().new_cells(1);
+    store.add_propagator(Element { index, offset, array, result, reachable, filtered });
     Ok(())
 }
 
@@ -37,18 +40,18 @@ impl Element {
         self.array[(index - self.offset) as usize]
     }
 
-    /// Removes the indices whose items `supports` rejects.
-    #[inline]
-    fn filter_index(
-        &self,
-        domains: &mut Domains,
-        mut supports: impl FnMut(&Domains, Var) -> bool,
-    ) -> Outcome {
-        let mut next = Some(domains.min(self.index));
+    /// Removes the indices whose items share no value with the result.
+    fn filter_index(&self, domains: &mut Domains) -> Outcome {
+        let (result, mut next) = (domains.domain(self.result), Some(domains.min(self.index)));
         while let Some(origin) = next {
             let mut gone = 0;
             for bit in ones(domains.bits(self.index, origin)) {
-                gone |= u64::from(!supports(domains, self.item(origin + bit as i64))) << bit;
+                let item = self.item(origin + bit as i64);
+                let shares = match result.small_bits() {
+                    Some(wanted) => domains.bits(item, result.min) & wanted != 0,
+                    None => domains.overlap(item, self.result, 0),
+                };
+                gone |= u64::from(!shares) << bit;
             }
             if gone != 0 {
                 domains.remove_bits(self.index, origin, gone)?;
@@ -58,40 +61,40 @@ impl Element {
         Ok(())
     }
 
-    fn filter_small(&self, domains: &mut Domains, wanted: u64) -> Outcome {
-        let (origin, mut supported) = (domains.min(self.result), 0);
-        self.filter_index(domains, |domains, item| {
-            let shared = domains.bits(item, origin) & wanted;
-            supported |= shared;
-            shared != 0
-        })?;
-        domains.keep_bits(self.result, origin, supported)
+    fn filter_small_result(&self, domains: &mut Domains, mut unsupported: u64) -> Outcome {
+        let origin = domains.min(self.result);
+        for index in domains.values(self.index) {
+            unsupported &= !domains.bits(self.item(index), origin);
+            if unsupported == 0 {
+                return Ok(());
+            }
+        }
+        domains.remove_bits(self.result, origin, unsupported)
     }
 
-    fn filter_wide(&self, domains: &mut Domains) -> Outcome {
+    fn filter_wide_result(&self, domains: &mut Domains) -> Outcome {
         let (mut min, mut max) = (INFINITY, NEG_INFINITY);
         // A run of values that the items are seen to cover; often it spans the result.
         let mut covered = (INFINITY, NEG_INFINITY);
-        self.filter_index(domains, |domains, item| {
-            if !domains.overlap(item, self.result, 0) {
-                return false;
-            }
+        let spans = |covered: (i64, i64), (min, max): (i64, i64)| covered.0 <= min && max <= covered.1;
+        for item in domains.values(self.index).map(|index| self.item(index)) {
             let (low, high) = domains.bounds(item);
             (min, max) = (min.min(low), max.max(high));
-            if (low < covered.0 || high > covered.1) && domains.is_interval(item) {
+            if !spans(covered, (low, high)) && domains.is_interval(item) {
                 if low <= covered.1 && covered.0 <= high {
                     covered = (covered.0.min(low), covered.1.max(high));
                 } else if covered.0 > covered.1 || high.abs_diff(low) > covered.1.abs_diff(covered.0) {
                     covered = (low, high);
                 }
+                if spans(covered, domains.bounds(self.result)) {
+                    return Ok(());
+                }
             }
-            true
-        })?;
+        }
         domains.set_bounds(self.result, min, max)?;
-        let result = domains.domain(self.result);
-        if domains.is_fixed(self.index) || (covered.0 <= result.min && result.max <= covered.1) {
+        if spans(covered, domains.bounds(self.result)) {
             Ok(())
-        } else if result.width() < 64 * DENSE_WORDS as u64 {
+        } else if domains.domain(self.result).width() < 64 * DENSE_WORDS as u64 {
             self.punch_by_bits(domains)
         } else {
             let items = domains.values(self.index).map(|index| self.item(index));
@@ -135,30 +138,44 @@ impl Propagator for Element {
     }
 
     fn advise(&self, domains: &mut Domains, position: usize, change: &Change) -> Outcome<Advice> {
-        if !domains.contains(self.index, self.offset + position as i64) {
+        let index = self.offset + position as i64;
+        if !domains.contains(self.index, index) {
             return Ok(Advice::Skip);
+        }
+        if domains.is_fixed(self.index) {
+            let is_done = self.equate(domains, index)? == Status::Subsumed;
+            return Ok(if is_done { Advice::Subsumed } else { Advice::Skip });
+        }
+        if !domains.overlap(change.var, self.result, 0) {
+            return domains.remove(self.index, index).map(|()| Advice::Run);
         }
         // Losing values that the result does not have changes nothing.
         if let (Some(old), Some(new)) = (change.old.small_bits(), change.new.small_bits()) {
             let lost = old & !(new << (change.new.min - change.old.min));
-            if lost & domains.bits(self.result, change.old.min) == 0 && !change.new.is_fixed() {
+            if lost & domains.bits(self.result, change.old.min) == 0 {
                 return Ok(Advice::Skip);
             }
         }
-        Ok(Advice::Run)
+        Ok(if domains.is_fixed(self.result) { Advice::Skip } else { Advice::Run })
     }
 
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
-        if !domains.is_fixed(self.index) {
-            match domains.domain(self.result).small_bits() {
-                Some(wanted) => self.filter_small(domains, wanted)?,
-                None => self.filter_wide(domains)?,
+        if let Some(index) = domains.value(self.index) {
+            return self.equate(domains, index);
+        }
+        let size = domains.size(self.result);
+        if size != domains.cell(self.filtered, 0) || size == u64::MAX {
+            self.filter_index(domains)?;
+            if let Some(index) = domains.value(self.index) {
+                return self.equate(domains, index);
             }
         }
-        match domains.value(self.index) {
-            Some(index) => self.equate(domains, index),
-            None => Ok(Status::Fixpoint),
+        match domains.domain(self.result).small_bits() {
+            Some(values) => self.filter_small_result(domains, values)?,
+            None => self.filter_wide_result(domains)?,
         }
+        domains.set_cell(self.filtered, 0, domains.size(self.result));
+        Ok(Status::Fixpoint)
     }
 
     fn describe(&self, _: &Domains) -> Option<Constraint> {

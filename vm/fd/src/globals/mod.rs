@@ -31,6 +31,7 @@ pub use regular::Automaton;
 pub use table::Tuples;
 
 use crate::{Constraint, IntSet, Lit, Outcome, Reify, Relation, Store, Strength, Var};
+use among::Count;
 use std::rc::Rc;
 
 /// A global constraint in declarative form.
@@ -46,6 +47,8 @@ pub enum Global {
     Regular { vars: Vec<Var>, automaton: Rc<Automaton> },
     /// `count` of the variables take one of the values.
     Among { vars: Vec<Var>, values: IntSet, count: Var },
+    /// From `least` to `most` of the variables take one of the values.
+    AmongWithin { vars: Vec<Var>, values: IntSet, least: i64, most: i64 },
     /// Each listed value occurs as often as its count says. Other values are free.
     Cardinality { vars: Vec<Var>, counts: Vec<(i64, Var)> },
     /// The variables take `count` different values.
@@ -97,7 +100,10 @@ impl Global {
             }
             Global::Table { vars, tuples } => table::post(store, vars, tuples),
             Global::Regular { vars, automaton } => regular::post(store, vars, automaton),
-            Global::Among { vars, values, count } => among::post(store, vars, values, count),
+            Global::Among { vars, values, count } => among::post(store, vars, values, Count::Is(count)),
+            Global::AmongWithin { vars, values, least, most } => {
+                among::post(store, vars, values, Count::Within(least, most))
+            }
             Global::Cardinality { vars, counts } => cardinality::post(store, vars, counts),
             Global::NValue { vars, count } => nvalue::post(store, vars, count),
             Global::DistinctExcept { vars, except } => {
@@ -137,6 +143,7 @@ impl Global {
             Global::Lookup { index, result, .. } => [index, result].into_iter().for_each(map),
             Global::Table { vars, .. }
             | Global::Regular { vars, .. }
+            | Global::AmongWithin { vars, .. }
             | Global::DistinctExcept { vars, .. }
             | Global::Circuit { successors: Indexed { vars, .. }, .. }
             | Global::Increasing { vars, .. }

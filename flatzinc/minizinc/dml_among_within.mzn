@@ -1,0 +1,1 @@
+predicate dml_among_within(array[int] of var int: x, set of int: values, int: least, int: most);
