@@ -47,46 +47,44 @@ pub struct Arguments {
     milliseconds: Option<u64>,
 }
 
-/// The argument of `FlatZincCommand.solve`.
-struct Options {
-    goal: &'static str,
-    solutions: Option<u64>,
-    restart: Option<(&'static str, i64, f64)>,
-    free: bool,
-    relaxed: bool,
-    parallel: bool,
-}
-
-impl Options {
-    fn new(arguments: &Arguments, model: &Model, workers: usize) -> Options {
-        let goal = match model.goal() {
-            Goal::Satisfy => "satisfy",
-            Goal::Minimize => "minimize",
-            Goal::Maximize => "maximize",
-        };
-        let solutions = match arguments.num_solutions {
+impl Arguments {
+    /// The number of solutions to stop at.
+    fn wanted(&self, goal: Goal) -> Option<u64> {
+        match self.num_solutions {
             Some(most) => Some(most).filter(|&most| most > 0),
-            None => (model.goal() == Goal::Satisfy && !arguments.all_solutions).then_some(1),
-        };
-        let restart = model.restart().map(|restart| match restart {
-            Restart::Constant(scale) => ("constant", scale, 1.0),
-            Restart::Linear(scale) => ("linear", scale, 1.0),
-            Restart::Luby(scale) => ("luby", scale, 1.0),
-            Restart::Geometric(scale, factor) => ("geometric", scale, factor),
-        });
-        let (free, relaxed) = (arguments.free_search, model.is_relaxed());
-        Options { goal, solutions, restart, free, relaxed, parallel: workers > 1 }
+            None => (goal == Goal::Satisfy && !self.all_solutions).then_some(1),
+        }
     }
 
-    /// The call, as DML.
-    fn call(&self) -> String {
-        let Options { goal, free, relaxed, parallel, .. } = self;
-        let solutions = self.solutions.map_or("NONE".into(), |most| format!("SOME {most}"));
-        let restart = self.restart.map_or("NONE".into(), |rule| format!("SOME {rule:?}"));
-        format!(
-            "FlatZincCommand.solve {{goal = {goal:?}, solutions = {solutions}, restart = {restart}, \
-             free = {free}, relaxed = {relaxed}, parallel = {parallel}}}"
-        )
+    /// The search engine, as a DML expression.
+    fn engine(&self, model: &Model, workers: usize) -> String {
+        match model.restart() {
+            _ if workers > 1 => "WorkStealing.everywhere".into(),
+            _ if self.free_search => "FlatZincEngine.free".into(),
+            _ if model.is_relaxed() && model.goal() != Goal::Satisfy => "FlatZincEngine.relaxed".into(),
+            Some(Restart::Constant(scale)) => format!("FlatZincEngine.constant {scale}"),
+            Some(Restart::Linear(scale)) => format!("FlatZincEngine.linear {scale}"),
+            Some(Restart::Luby(scale)) => format!("FlatZincEngine.luby {scale}"),
+            Some(Restart::Geometric(scale, factor)) => {
+                format!("FlatZincEngine.geometric ({scale}, {factor:?})")
+            }
+            None => "DepthFirst.search".into(),
+        }
+    }
+
+    /// Lets MiniZinc's flags override the common ones.
+    fn configure(&self, config: &mut Config, started: Instant) {
+        let has_workers = std::env::args_os().any(|word| word.to_string_lossy().starts_with("--workers"));
+        config.workers = match self.parallel {
+            Some(0) => config.workers,
+            Some(workers) => workers.into(),
+            None if has_workers => config.workers,
+            None => 1,
+        };
+        config.seed = self.random_seed.map_or(config.seed, |seed| seed as u64);
+        let limit = self.milliseconds.filter(|&limit| limit > 0).map(Duration::from_millis);
+        config.time_limit = limit.or(config.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
+        config.primitives.push(job::PRIMITIVES);
     }
 }
 
@@ -108,6 +106,10 @@ fn located(path: &Path, error: &dml_flatzinc::Error) -> Error {
     Error::Usage(format!("{}:{}: {}", path.display(), error.line, error.message))
 }
 
+fn is_overflow(error: &Error) -> bool {
+    matches!(error.fault(), Some(Fault::Uncaught { exception, .. }) if exception == "Overflow")
+}
+
 pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let started = Instant::now();
     terminal::stop_on_signals(&config.interrupt);
@@ -123,22 +125,13 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
             "% read {variables} variables and {constraints} constraints in {seconds:.3} s\n"
         ));
     }
-    config.workers = match arguments.parallel {
-        Some(0) => config.workers,
-        Some(workers) => workers.into(),
-        None if std::env::args_os().any(|word| word.to_string_lossy().starts_with("--workers")) => {
-            config.workers
-        }
-        None => 1,
-    };
-    config.seed = arguments.random_seed.map_or(config.seed, |seed| seed as u64);
-    let limit = arguments.milliseconds.filter(|&limit| limit > 0).map(Duration::from_millis);
-    config.time_limit = limit.or(config.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
-    config.primitives.push(job::PRIMITIVES);
+    arguments.configure(&mut config, started);
 
-    let options = Options::new(&arguments, &model, config.workers);
-    let plan = Plan { free: options.free, enumerate: options.solutions != Some(1), tag: 0 };
-    let is_optimisation = model.goal() != Goal::Satisfy;
+    let (goal, engine) = (model.goal(), arguments.engine(&model, config.workers));
+    let (wanted, is_optimisation) = (arguments.wanted(goal), goal != Goal::Satisfy);
+    let limit = wanted.map_or("NONE".into(), |most| format!("SOME {most}"));
+    let call = format!("FlatZincCommand.solve (FlatZincCommand.{goal:?}, {limit}, {engine})");
+    let plan = Plan { free: arguments.free_search, enumerate: wanted != Some(1), tag: 0 };
     let print_each = !is_optimisation
         || arguments.all_solutions
         || arguments.intermediate
@@ -147,9 +140,10 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let mut search_started = Instant::now();
     let mut finished = false;
     let outcome = program::supervise(config, |runtime| {
-        runtime.evaluate("FlatZincCommand.solve")?;
+        // Compiles the library, which is part of starting up.
+        runtime.evaluate(&format!("(FlatZincCommand.solve, {engine})"))?;
         search_started = Instant::now();
-        let result = runtime.evaluate(&options.call())?;
+        let result = runtime.evaluate(&call)?;
         finished = runtime.read(result)?;
         Ok(())
     });
@@ -158,9 +152,13 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let outcome = match (&progress.error, outcome) {
         (Some(error), _) => Err(located(&arguments.file, error)),
         (None, Err(error)) if matches!(error.fault(), Some(Fault::TimeLimit | Fault::Interrupted)) => Ok(()),
+        (None, Err(error)) if is_overflow(&error) => Err(Error::Usage(format!(
+            "{}: overflow: a variable needs a value that does not fit in 64 bits",
+            arguments.file.display()
+        ))),
         (None, outcome) => outcome,
     };
-    let is_complete = finished && options.solutions.is_none_or(|most| progress.solutions < most);
+    let is_complete = finished && wanted.is_none_or(|most| progress.solutions < most);
     let mut text = progress.unprinted.clone();
     text += match (outcome.is_ok(), is_complete, progress.solutions) {
         (false, _, 0) => "=====ERROR=====\n",
