@@ -71,12 +71,15 @@ def limited(seconds: int, command: list) -> tuple[str, resource.struct_rusage]:
 def flatten(solver: Path, files: list[Path], target: Path, seconds: int) -> bool:
     """An empty target records that it could not be done."""
     if not target.exists():
-        options = ["-c", "--no-output-ozn", "--output-objective", "--output-mode", "dzn", "--fzn", target]
-        limited(seconds, ["minizinc", "--solver", solver, *options, *files])
+        limited(seconds, ["minizinc", "--solver", solver, "-c", "--no-output-ozn", "--fzn", target, *files])
         target.touch()
+        text = target.read_bytes()
+        if objective := goal_of(target)[1]:
+            text = re.sub(rb"(?m)^(var [^:]*: %s)\b" % objective.encode(), rb"\1 :: output_var", text, count=1)
         if target.name.endswith(".gecode.fzn"):
             # Debian's Gecode knows its global constraints by their older names.
-            target.write_bytes(target.read_bytes().replace(b"\nconstraint fzn_", b"\nconstraint "))
+            text = text.replace(b"\nconstraint fzn_", b"\nconstraint ")
+        target.write_bytes(text)
     return target.stat().st_size > 0
 
 
@@ -88,7 +91,7 @@ def goal_of(model: Path) -> tuple[str, str]:
 def solve(command: list, model: Path, seconds: int) -> Run:
     goal, objective_name = goal_of(model)
     output, usage = limited(seconds, [*command, "-s", *([] if goal == "satisfy" else ["-a"]), model])
-    values = re.findall(rf"^(?:{re.escape(objective_name)}|_objective) = (-?\d+);", output, re.MULTILINE)
+    values = re.findall(rf"^{objective_name} = (-?\d+);", output, re.MULTILINE)
     if "=====ERROR" in output:
         answer = "error"
     elif "=====UNSATISFIABLE" in output:
@@ -118,7 +121,7 @@ def main() -> int:
     parser.add_argument("--list", type=Path, help="a TSV file with the columns model and data")
     parser.add_argument("--rank", type=int, default=0, help="without a list: which data file of each problem, by size")
     parser.add_argument("--only", default="", help="a pattern that the instance's name must contain")
-    parser.add_argument("--seconds", type=int, default=10, help="the limit of each run and each flattening")
+    parser.add_argument("--seconds", type=int, default=10, help="the limit of each run; flattening gets twice that")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "dml-minizinc"))
     options = parser.parse_args()
     subprocess.run([options.dml, "minizinc", options.cache], check=True, capture_output=True)
@@ -129,10 +132,10 @@ def main() -> int:
         if not re.search(options.only, name):
             continue
         ours, theirs = (options.cache / f"{name}{suffix}" for suffix in (".fzn", ".gecode.fzn"))
-        if not flatten(options.gecode, files, theirs, options.seconds):
+        if not flatten(options.gecode, files, theirs, 2 * options.seconds):
             print(f"{name[:36]:36} not flattened for Gecode", flush=True)
             continue
-        if not flatten(options.cache / "dml.msc", files, ours, options.seconds):
+        if not flatten(options.cache / "dml.msc", files, ours, 2 * options.seconds):
             print(f"{name[:36]:36} not flattened for DML", flush=True)
             continue
         run, peer = solve([options.dml, "fzn"], ours, options.seconds), solve(["fzn-gecode"], theirs, options.seconds)

@@ -1,0 +1,150 @@
+//! `dml fzn` with each of MiniZinc's flags, and the files that `dml minizinc` writes.
+
+mod common;
+
+use common::{dml, scratch, stderr, stdout};
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Command, Output, Stdio};
+
+const COUNTING: &str = "var 1..3: x :: output_var; solve satisfy;";
+const CLIMBING: &str =
+    "var 1..3: x :: output_var; solve :: int_search([x], input_order, indomain_min) maximize x;";
+
+fn solve(name: &str, model: &str, flags: &str) -> Output {
+    dml()
+        .arg("fzn")
+        .args(flags.split_whitespace())
+        .arg(scratch(&format!("{name}.fzn"), model))
+        .output()
+        .unwrap()
+}
+
+/// The output on one line, with `|` after each solution.
+fn brief(name: &str, model: &str, flags: &str) -> String {
+    let output = solve(name, model, flags);
+    assert!(output.status.success(), "{}", stderr(&output));
+    stdout(&output).replace("----------", "|").replace(['\n', ' ', ';'], "")
+}
+
+/// Pigeons in different holes, with the last hole used to be minimised. The proof takes `holes!` steps.
+fn pigeons(count: usize, holes: usize, annotation: &str) -> String {
+    let names: Vec<String> = (0..count).map(|number| format!("p{number}")).collect();
+    let mut model = String::from_iter(names.iter().map(|name| format!("var 1..{holes}: {name};\n")));
+    model += "var int: last :: output_var;\n";
+    for (at, one) in names.iter().enumerate() {
+        model.extend(names[..at].iter().map(|other| format!("constraint int_ne({one}, {other});\n")));
+    }
+    model
+        + &format!(
+            "constraint array_int_maximum(last, [{}]);\nsolve {annotation} minimize last;",
+            names.join(",")
+        )
+}
+
+#[test]
+fn flags_choose_the_solutions_that_are_printed() {
+    for (model, flags, expected) in [
+        (COUNTING, "", "x=1|"),
+        (COUNTING, "-n 2", "x=1|x=2|"),
+        (COUNTING, "-n 4", "x=1|x=2|x=3|=========="),
+        (COUNTING, "-a", "x=1|x=2|x=3|=========="),
+        (COUNTING, "-a -f -r -5", "x=1|x=2|x=3|=========="),
+        (CLIMBING, "", "x=3|=========="),
+        (CLIMBING, "-i", "x=1|x=2|x=3|=========="),
+        (CLIMBING, "-a -n 2", "x=1|x=2|"),
+        ("var 1..2: x; constraint int_lt(x, x); solve minimize x;", "", "=====UNSATISFIABLE====="),
+        ("solve minimize 4;", "", "|=========="),
+    ] {
+        assert_eq!(brief("flags", model, flags), expected, "{flags} on {model}");
+    }
+    assert_eq!(brief("flags", COUNTING, "-a -p 2").matches('|').count(), 3);
+}
+
+#[test]
+fn every_engine_proves_the_optimum() {
+    for (annotation, flags) in [
+        ("", ""),
+        ("", "-f"),
+        ("", "-p 2"),
+        (":: restart_luby(2)", ""),
+        (":: restart_linear(3)", ""),
+        (":: restart_geometric(1.5, 2)", ""),
+        (":: restart_constant(1000)", ""),
+        (":: relax_and_reconstruct([p0, p1, p2], 50)", ""),
+    ] {
+        assert_eq!(
+            brief("engines", &pigeons(6, 9, annotation), flags),
+            "last=6|==========",
+            "{annotation} {flags}"
+        );
+    }
+}
+
+#[test]
+fn values_may_take_all_64_bits() {
+    let model =
+        "var int: x :: output_var; constraint int_lin_le([-1], [x], -9000000000000000000); solve minimize x;";
+    assert_eq!(brief("wide", model, ""), "x=9000000000000000000|==========");
+}
+
+#[test]
+fn a_time_limit_keeps_the_best_solution_and_claims_nothing() {
+    let output = brief("limit", &pigeons(20, 20, ""), "-t 1000 -s");
+    assert!(output.starts_with("last=20|%%%mzn-stat:initTime="), "{output}");
+    assert!(output.ends_with("nSolutions=1%%%mzn-stat:objective=20%%%mzn-stat-end"), "{output}");
+    assert_eq!(brief("limit", &pigeons(20, 19, ""), "-t 50"), "=====UNKNOWN=====");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_does_the_same() {
+    for signal in ["INT", "TERM"] {
+        let model = scratch("signal.fzn", &pigeons(20, 20, ""));
+        let mut command = dml();
+        let mut child = command
+            .args(["fzn", "-v", "-s"])
+            .arg(model)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut progress = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(progress.any(|line| line.unwrap().starts_with("% solution 1")));
+        Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+        let mut output = String::new();
+        child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
+        assert!(child.wait().unwrap().success());
+        assert!(output.starts_with("last = 20;\n----------\n%%%mzn-stat"), "{output}");
+    }
+}
+
+#[test]
+fn bad_input_is_named_with_its_line() {
+    for item in ["var float: f;", "constraint int_lin_eq([1], [], 0);"] {
+        let output = solve("bad", &format!("var bool: b;\n{item}\nsolve satisfy;"), "");
+        assert_eq!(output.status.code(), Some(2));
+        assert!(stderr(&output).contains("bad.fzn:2: "), "{}", stderr(&output));
+    }
+}
+
+#[test]
+fn an_overflow_is_an_error() {
+    let model = "var 4000000000..4000000001: x; var int: y; constraint int_times(x, x, y); solve satisfy;";
+    let output = solve("overflow", model, "");
+    assert_eq!(stdout(&output), "=====ERROR=====\n");
+    assert!(!output.status.success() && stderr(&output).contains("overflow"), "{}", stderr(&output));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_configuration_names_a_launcher_and_a_library_that_exist() {
+    let home = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("a user's home");
+    assert!(dml().arg("minizinc").env("HOME", &home).output().unwrap().status.success());
+    let solvers = home.join(".minizinc/solvers");
+    let configuration: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(solvers.join("dml.msc")).unwrap()).unwrap();
+    let path = |key: &str| solvers.join(configuration[key].as_str().unwrap());
+    assert!(path("mznlib").join("fzn_cumulative.mzn").is_file());
+    let output = Command::new(path("executable")).arg(scratch("launched.fzn", COUNTING)).output().unwrap();
+    assert_eq!(stdout(&output), "x = 1;\n----------\n");
+}
