@@ -9,6 +9,7 @@ mod program;
 mod ranks;
 mod repl;
 mod terminal;
+mod watchdog;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use dml::Error;

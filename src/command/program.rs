@@ -11,6 +11,7 @@ use std::time::Instant;
 pub fn supervise(config: Config, job: impl FnOnce(&mut Runtime) -> Result<(), Error>) -> Result<(), Error> {
     let started = Instant::now();
     terminal::stop_on_signals(&config.interrupt);
+    super::watchdog::start(&config);
     let mut runtime = Runtime::with_config(config);
     let mut outcome = job(&mut runtime);
     if outcome.is_ok() {

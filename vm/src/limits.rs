@@ -16,22 +16,30 @@ const TIME_TO_REPORT: Duration = Duration::from_secs(2);
 
 /// Asks the machines that share it to stop.
 #[derive(Clone, Default)]
-pub struct Interrupt(pub(crate) Arc<AtomicBool>);
+pub struct Interrupt {
+    pub(crate) requested: Arc<AtomicBool>,
+    noticed: Arc<AtomicBool>,
+}
 
 impl Interrupt {
     /// Safe in a signal handler.
     pub fn request(&self) {
-        self.0.store(true, Relaxed);
+        self.requested.store(true, Relaxed);
     }
 
     /// The flag itself, for a signal handler that sets one.
     pub fn flag(&self) -> Arc<AtomicBool> {
-        self.0.clone()
+        self.requested.clone()
     }
 
     #[inline]
     pub fn is_requested(&self) -> bool {
-        self.0.load(Relaxed)
+        self.requested.load(Relaxed)
+    }
+
+    /// Whether a machine has seen the request. One that is inside a long operation has not.
+    pub fn is_noticed(&self) -> bool {
+        self.noticed.load(Relaxed)
     }
 
     /// Requests it after a delay, unless the result is dropped first.
@@ -82,7 +90,8 @@ impl Limits {
 impl Machine {
     /// Forgets an interrupt, and starts the time limit again.
     pub fn reset_limits(&mut self) {
-        self.config.interrupt.0.store(false, Relaxed);
+        self.config.interrupt.requested.store(false, Relaxed);
+        self.config.interrupt.noticed.store(false, Relaxed);
         self.limits = Limits::start(&self.config);
     }
 
@@ -104,6 +113,7 @@ impl Machine {
 
     #[cold]
     fn strike(&mut self) {
+        self.config.interrupt.noticed.store(true, Relaxed);
         self.limits.enter(Stage::Struck, TIME_TO_NOTICE);
         self.wake_all_askers();
     }

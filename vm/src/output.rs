@@ -29,6 +29,13 @@ impl Output {
         if self.unbuffered { sink.flush() } else { Ok(()) }
     }
 
+    /// For a last try before the process ends: it does not wait for a writer that is stuck.
+    pub fn flush_if_free(&self) {
+        if let Some(mut sink) = self.sink.try_lock() {
+            let _ = sink.flush();
+        }
+    }
+
     pub fn flush(&self) -> io::Result<()> {
         self.sink.lock().flush()
     }

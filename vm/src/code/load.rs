@@ -37,8 +37,13 @@ impl Machine {
         for (index, function) in unit.functions.iter().enumerate() {
             // The cell before a function's entry holds its arity.
             let entry = self.program.places.len() as u32 + 1;
-            let place = Place { routine: (first + index) as u32, live: [0; 2] };
+            let place = Place { routine: (first + index) as u32, handler: (0, 0), live: [0; 2] };
             self.program.places.extend(std::iter::repeat_n(place, 1 + function.code.len()));
+            for handler in function.handlers.iter().rev() {
+                let covered = &mut self.program.places
+                    [(entry + handler.start) as usize..(entry + handler.end) as usize];
+                covered.iter_mut().for_each(|place| place.handler = (entry + handler.target, handler.packet));
+            }
             self.program.routines.push(Rc::new(Routine {
                 unit: unit.clone(),
                 index,

@@ -13,7 +13,7 @@ pub(crate) use stubs::Stub;
 use crate::heap::Static;
 use crate::primitive::Primitive;
 use dml_compiler::bytecode::{
-    Constructor, Function, FunctionId, GlobalId, Handler, Instr, Label, MatchTable, Source, Span, Unit,
+    Constructor, Function, FunctionId, GlobalId, Instr, Label, MatchTable, Reg, Source, Span, Unit,
 };
 use flow::Graph;
 use joins::Joins;
@@ -59,15 +59,6 @@ impl Routine {
         self.graph().table_at(self.function(), self.label(address))
     }
 
-    #[inline]
-    pub fn handler(&self, address: Address) -> Option<&Handler> {
-        if self.function().handlers.is_empty() {
-            return None;
-        }
-        let graph = self.graph();
-        graph.blocks[graph.block_of(self.label(address))].handler.as_ref()
-    }
-
     pub fn join(&self, address: Address) -> Option<Address> {
         let joins = self.joins.get_or_init(|| Joins::of(self.function(), self.graph()));
         joins.after(self.graph(), self.label(address)).map(|label| self.entry + label)
@@ -77,6 +68,8 @@ impl Routine {
 #[derive(Clone, Copy)]
 struct Place {
     routine: u32,
+    /// Where its handler starts, or 0, and the register for the exception.
+    handler: (Address, Reg),
     /// For each `Moment`, an index into `live_sets`, or 0 until it is needed.
     live: [u32; 2],
 }
@@ -111,6 +104,11 @@ impl Program {
     #[inline]
     pub fn routine_at(&self, address: Address) -> &Rc<Routine> {
         &self.routines[self.places[address as usize].routine as usize]
+    }
+
+    #[inline]
+    pub fn handler_at(&self, address: Address) -> Option<(Address, Reg)> {
+        Some(self.places[address as usize].handler).filter(|handler| handler.0 != 0)
     }
 
     #[inline]

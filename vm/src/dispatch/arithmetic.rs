@@ -1,6 +1,7 @@
 //! Handlers for numbers. Small integers come first; reals and words take one more jump.
 
-use super::state::{REAL, State, field, has_header, header_of, is_object, is_open};
+use super::equality::{are_equal, order_strings};
+use super::state::{REAL, State, field, has_header, has_kind};
 use crate::heap::Kind;
 use crate::value::{Atom, Value};
 use dml_compiler::bytecode::{ArithOp, CompareOp};
@@ -130,23 +131,11 @@ unsafe fn compare_others<const OP: u8>(left: u64, right: u64) -> Option<bool> {
         if let Some((left, right)) = reals(left, right) {
             return Some(holds::<OP, f64>(left, right));
         }
-        if OP > NE || is_open(left) || is_open(right) {
-            return None;
+        if OP <= NE {
+            return are_equal(left, right).map(|equal| equal == (OP == EQ));
         }
-        if !(is_object(left) && is_object(right)) {
-            let has_constructor = left as u8 == Atom::Con as u8 || right as u8 == Atom::Con as u8;
-            return has_constructor.then_some(OP == NE);
-        }
-        let kind = header_of(left) as u8;
-        if left == right || kind == Kind::Ref as u8 {
-            return Some((left == right) == (OP == EQ));
-        }
-        if kind != Kind::String as u8 {
-            return None;
-        }
-        let len = (header_of(left) >> 32) as usize;
-        let same = |index| field(left, index).read_volatile() == *field(right, index);
-        Some((header_of(left) == header_of(right) && (0..len).all(same)) == (OP == EQ))
+        let are_strings = has_kind(left, Kind::String) && has_kind(right, Kind::String);
+        are_strings.then(|| holds::<OP, i8>(order_strings(left, right) as i8, 0))
     }
 }
 
@@ -177,7 +166,14 @@ handler! {
         if left & right & 1 == 1 {
             return s.give(Value::bool(holds::<OP, i64>(left as i64, right as i64)).0);
         }
-        match compare_others::<OP>(left, right) {
+        s.pass(compare_other::<OP, CONSTANT>)
+    }
+}
+
+handler! {
+    #[inline(never)]
+    fn compare_other<const OP: u8, const CONSTANT: bool>(s) {
+        match compare_others::<OP>(s.get(s.cell().b), right_operand::<CONSTANT>(&s, s.cell().c)) {
             Some(result) => s.give(Value::bool(result).0),
             None => s.pass(super::control::slow),
         }

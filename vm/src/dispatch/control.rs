@@ -1,5 +1,6 @@
 //! Handlers that call, return, jump and test.
 
+use super::equality::order_strings;
 use super::state::{field, has_header, has_kind, header_of, is_object, is_open};
 use super::{Cell, Exit};
 use crate::heap::{Kind, header};
@@ -9,6 +10,13 @@ handler! { #[cold] #[inline(never)] fn slow(s) { s.exit(Exit::Slow) } }
 handler! { #[cold] #[inline(never)] fn pause(s) { s.exit(Exit::Pause) } }
 handler! { fn primitive(s) { s.exit(Exit::Primitive) } }
 handler! { fn underflow(s) { s.exit(Exit::Underflow) } }
+
+handler! {
+    fn raise<const AGAIN: bool>(s) {
+        ensure!(s, !is_open(s.get(s.cell().a)));
+        s.exit(if AGAIN { Exit::Reraise } else { Exit::Raise })
+    }
+}
 
 handler! { fn jump(s) { s.go(s.cell().word as *const Cell) } }
 handler! { fn jump_back(s) { s.go_around(s.cell().word as *const Cell) } }
@@ -56,6 +64,36 @@ handler! {
         }
         ensure!(s, !is_open(subject) && !has_kind(subject, Kind::LooseCon));
         s.branch(true)
+    }
+}
+
+handler! {
+    /// `word` is the address of the static that holds the literal.
+    fn test_string(s) {
+        let subject = s.get(s.cell().a);
+        ensure!(s, has_kind(subject, Kind::String));
+        s.branch(order_strings(subject, *(s.cell().word as *const u64)).is_ne())
+    }
+}
+
+handler! {
+    /// `word` is the header of the record that passed last.
+    fn test_flexible_record(s) {
+        ensure!(s, has_header(s.get(s.cell().a), s.cell().word));
+        s.next()
+    }
+}
+
+handler! {
+    fn test_exception(s) {
+        let mut subject = s.get(s.cell().a);
+        ensure!(s, !is_open(subject));
+        if has_kind(subject, Kind::Packet) {
+            subject = *field(subject, 0);
+        }
+        let wanted = s.get(s.cell().b);
+        ensure!(s, has_kind(wanted, Kind::Exception));
+        s.branch(!(has_kind(subject, Kind::Exception) && *field(subject, 0) == *field(wanted, 0)))
     }
 }
 

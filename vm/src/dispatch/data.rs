@@ -1,8 +1,9 @@
 //! Handlers that move, build and take apart data.
 
+use super::equality::string_size;
 use super::state::{field, has_header, has_kind, header_of, is_object};
 use crate::heap::{Kind, header};
-use crate::value::{Atom, Value};
+use crate::value::{Atom, Table, Value};
 
 handler! { fn copy(s) { s.give(s.get(s.cell().b)) } }
 handler! { fn atom(s) { s.give(s.cell().word) } }
@@ -71,6 +72,14 @@ handler! {
 }
 
 handler! {
+    /// `b` is the index of the field.
+    fn tie(s) {
+        ensure!(s, s.store(field(s.get(s.cell().a), s.cell().b.into()), s.get(s.cell().c)));
+        s.next()
+    }
+}
+
+handler! {
     fn expect_unit(s) {
         ensure!(s, s.get(s.cell().b) == Value::UNIT.0);
         s.next()
@@ -116,7 +125,7 @@ handler! {
         let object = s.get(s.cell().b);
         if !(is_object(object) && header_of(object) as u8 == (*s.vm).core.readable_ref) {
             std::hint::cold_path();
-            return s.pass(super::control::primitive);
+            return s.pass(get_in_space::<false>);
         }
         s.give(*field(object, 0))
     }
@@ -128,7 +137,7 @@ handler! {
         let object = s.get(s.cell().b);
         if !(has_header(object, (*s.vm).core.writable_ref) && s.store(field(object, 0), s.get(s.cell().c))) {
             std::hint::cold_path();
-            return s.pass(super::control::primitive);
+            return s.pass(set_ref_in_space);
         }
         s.give(Value::UNIT.0)
     }
@@ -145,7 +154,7 @@ handler! {
         let (object, index) = (s.get(s.cell().b), s.get(s.cell().c));
         if !(is_object(object) && header_of(object) as u8 == KIND && is_below(index, header_of(object) >> 32)) {
             std::hint::cold_path();
-            return s.pass(super::control::primitive);
+            return s.pass(get_in_space::<true>);
         }
         s.give(*field(object, (index >> 1) as usize))
     }
@@ -165,16 +174,40 @@ handler! {
 }
 
 handler! {
+    /// Reads a space's reference, or an item of its array.
+    #[inline(never)]
+    fn get_in_space<const ARRAY: bool>(s) {
+        let (vm, index) = (&*s.vm, s.get(s.cell().c));
+        let local = Value(s.get(s.cell().b)).as_local();
+        let content = match local.filter(|local| local.table == if ARRAY { Table::Array } else { Table::Ref }) {
+            Some(local) if ARRAY || vm.core.readable_ref != 0 => vm.local_cell(local).0,
+            _ => return s.pass(super::control::primitive),
+        };
+        if !ARRAY {
+            return s.give(content);
+        } else if !is_below(index, header_of(content) >> 32) {
+            return s.pass(super::control::primitive);
+        }
+        s.give(*field(content, (index >> 1) as usize))
+    }
+}
+
+handler! {
+    #[inline(never)]
+    fn set_ref_in_space(s) {
+        if (*s.vm).try_assign_local(Value(s.get(s.cell().b)), Value(s.get(s.cell().c))) {
+            return s.give(Value::UNIT.0);
+        }
+        s.pass(super::control::primitive)
+    }
+}
+
+handler! {
     fn length<const KIND: u8>(s) {
         let object = s.get(s.cell().b);
         ensure!(s, is_object(object) && header_of(object) as u8 == KIND);
         s.give(header_of(object) >> 32 << 1 | 1)
     }
-}
-
-#[inline(always)]
-fn string_size(header: u64) -> u64 {
-    (header >> 32) * 8 - u64::from(header as u32 >> 8)
 }
 
 handler! {

@@ -204,6 +204,12 @@ impl Machine {
             },
             Instr::TailCall { callee, ref args } => self.lower_tail_call(callee, args),
             Instr::Return { src } => cell(control::return_register, &[src], 0),
+            Instr::Raise { src } => cell(control::raise::<false>, &[src], 0),
+            Instr::Reraise { src } => cell(control::raise::<true>, &[src], 0),
+            Instr::Tie { closure, index, src } => cell(data::tie, &[closure, index + 1, src], 0),
+            Instr::Packet { dst, exception, src } => {
+                self.lower_build(site, dst, Kind::Packet, 0, &[exception, src])
+            }
             _ => self.lower_branch(site, instr).unwrap_or(cell(control::slow, &[], 0)),
         }
     }
@@ -239,6 +245,19 @@ impl Machine {
                 let handler = choose!(control::test_header[] fields => [1, 2, 3, 4, 0]);
                 site.branch(handler, [src, 0], self.con_header(con), otherwise)
             }
+            Instr::TestLiteral { src, ref value, otherwise } if matches!(**value, Constant::String(_)) => {
+                let literal = self.constant(value);
+                site.branch(
+                    control::test_string,
+                    [src, 0],
+                    self.heap.new_static(literal).address(),
+                    otherwise,
+                )
+            }
+            Instr::TestException { src, exception, otherwise } => {
+                site.branch(control::test_exception, [src, exception], 0, otherwise)
+            }
+            Instr::TestRecord { src, flexible: true, .. } => cell(control::test_flexible_record, &[src], 0),
             Instr::TestLiteral { src, ref value, otherwise } => {
                 let is_atom = matches!(**value, Constant::Int(_) | Constant::Char(_));
                 let atom = is_atom.then(|| self.constant(value)).filter(|atom| !atom.is_pointer())?;

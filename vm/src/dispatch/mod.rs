@@ -41,6 +41,7 @@ macro_rules! ensure {
 mod arithmetic;
 mod control;
 mod data;
+mod equality;
 mod lower;
 mod stack;
 mod state;
@@ -76,6 +77,9 @@ pub(crate) enum Exit {
     Slow,
     /// The instruction is a primitive with no handler of its own.
     Primitive,
+    /// The instruction is a `Raise` or a `Reraise` of a determined value.
+    Raise,
+    Reraise,
     /// The time slice is over, or the stack is full.
     Pause,
     /// The stack's first frame has returned.
@@ -198,6 +202,17 @@ impl Core {
     #[inline]
     pub fn primitive_call(&self) -> &PrimitiveCall {
         &self.calls[self.cell().word as u32 as usize]
+    }
+
+    /// The register that the current `Raise` or `Reraise` names.
+    pub fn raised(&self) -> Value {
+        self.get(self.cell().a)
+    }
+
+    /// Tells the current flexible `TestRecord` that objects with this header pass.
+    pub fn remember_record(&mut self, header: u64) {
+        // SAFETY: `pc` points into loaded code, which this machine alone runs.
+        unsafe { (*self.pc.cast_mut()).word = header };
     }
 
     /// Tells the current `Select` where its field is in objects with this header.

@@ -60,12 +60,11 @@ fn caller_of(fp: *const Value) -> (*const Cell, *mut Value) {
 
 /// The instruction that each frame of a saved thread is at, innermost first.
 pub(crate) fn saved_addresses(core: &Core, saved: Value) -> impl Iterator<Item = Address> {
-    let chain = std::iter::successors(saved.as_object(), |segment| segment.get(BELOW).as_object());
-    chain.flat_map(|segment| {
-        let (address, offset) = unplace(segment.get(PLACE));
-        let start = segment.words()[WORDS..].as_ptr().cast::<Value>();
-        core.addresses_from(address, start.wrapping_add(offset), start)
-    })
+    segments(saved).flat_map(|segment| core.addresses_in(segment))
+}
+
+fn segments(first: Value) -> impl Iterator<Item = Object> {
+    std::iter::successors(first.as_object(), |segment| segment.get(BELOW).as_object())
 }
 
 impl Core {
@@ -85,9 +84,28 @@ impl Core {
         frames.map(|(address, _)| address)
     }
 
+    fn addresses_in(&self, segment: Object) -> impl Iterator<Item = Address> {
+        let (address, offset) = unplace(segment.get(PLACE));
+        let start = segment.words()[WORDS..].as_ptr().cast::<Value>();
+        self.addresses_from(address, start.wrapping_add(offset), start)
+    }
+
     /// The instruction that each frame of the running thread is at, innermost first.
     pub fn addresses(&self) -> impl Iterator<Item = Address> {
         self.addresses_from(self.address(), self.fp, self.bottom()).chain(saved_addresses(self, self.below))
+    }
+
+    /// Whether some frame of the running thread has a handler, as `has_handler` decides. Segments
+    /// note in their tags that they and those below have none, so that deep threads are walked once.
+    pub fn is_under_handler(&self, has_handler: impl Fn(Address) -> bool) -> bool {
+        const CLEAR: u32 = 1;
+        let unchecked = || segments(self.below).take_while(|segment| segment.tag() != CLEAR);
+        let saved = unchecked().flat_map(|segment| self.addresses_in(segment));
+        let found = self.addresses_from(self.address(), self.fp, self.bottom()).chain(saved).any(has_handler);
+        if !found {
+            unchecked().for_each(|segment| segment.set_tag(CLEAR));
+        }
+        found
     }
 
     /// How many words lie below the current frame, on the stack or off it.

@@ -240,8 +240,17 @@ impl Machine {
             Instr::TestRecord { src, shape, flexible, .. } => {
                 let labels = self.program.shapes.labels(self.program.compiled_shapes[shape as usize]);
                 let record = self.deref(self.core.get(src));
-                self.has_labels(record, labels.iter().map(String::as_str), flexible)
-                    .ok_or(Stop::Wait(record))?
+                let passes = self
+                    .has_labels(record, labels.iter().map(String::as_str), flexible)
+                    .ok_or(Stop::Wait(record))?;
+                if passes
+                    && flexible
+                    && !record.is_open()
+                    && let Some(object) = record.as_object()
+                {
+                    self.core.remember_record(object.header());
+                }
+                passes
             }
             Instr::TestException { src, exception, .. } => {
                 let serial = |value: Value| {

@@ -55,6 +55,8 @@ impl Machine {
         match self.run_threaded() {
             Exit::Primitive => self.run_primitive(),
             Exit::Slow => self.execute(),
+            Exit::Raise => Err(Stop::Raise(self.core.raised())),
+            Exit::Reraise => self.unwind(self.core.raised()),
             Exit::Underflow => {
                 self.return_with(self.core.get(0));
                 Ok(())

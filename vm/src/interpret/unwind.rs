@@ -19,10 +19,9 @@ impl Machine {
             if self.trace.len() < LONGEST_TRACE && self.trace.last() != Some(&address) {
                 self.trace.push(address);
             }
-            let routine = self.program.routine_at(address);
-            if let Some(handler) = routine.handler(address) {
-                self.core.set(handler.packet, exception);
-                self.core.jump(routine.entry + handler.target);
+            if let Some((target, packet)) = self.program.handler_at(address) {
+                self.core.set(packet, exception);
+                self.core.jump(target);
                 self.note_shallower();
                 return Ok(());
             }

@@ -135,6 +135,9 @@ impl Machine {
 
     fn total_order(&mut self, left: Value, right: Value) -> Outcome<Ordering> {
         const CAREFUL_AFTER: usize = 10_000;
+        if let Some(order) = order_atoms(left, right) {
+            return Ok(order);
+        }
         let mut work: SmallVec<[(Value, Value); 8]> = smallvec![(left, right)];
         let (mut steps, mut seen) = (0, FxHashSet::default());
         while let Some((left, right)) = work.pop() {

@@ -119,7 +119,7 @@ impl Machine {
         }
         if space.labels_all {
             space.must_propagate = true;
-            self.spaces.here_mut().domains.witness(&self.limits.alarm.0).map_err(stop_for)?;
+            self.spaces.here_mut().domains.witness(&self.limits.alarm.requested).map_err(stop_for)?;
             self.propagate()?;
         }
         Ok(None)

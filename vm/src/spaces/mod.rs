@@ -254,7 +254,7 @@ impl Spaces {
     }
 
     #[inline]
-    fn weigh(&mut self, id: SpaceId) {
+    pub fn weigh(&mut self, id: SpaceId) {
         let space = &mut self.slots[id.0 as usize];
         let bytes =
             size_of::<Space>() + space.domains.bytes() + space.reals.bytes() + space.cells.unshared_bytes();

@@ -22,7 +22,7 @@ impl Machine {
     pub fn propagate(&mut self) -> Outcome<()> {
         let space = self.spaces.here_mut();
         if space.must_propagate {
-            space.domains.propagate_until(&self.limits.alarm.0).map_err(stop_for)?;
+            space.domains.propagate_until(&self.limits.alarm.requested).map_err(stop_for)?;
             space.must_propagate = false;
             if space.domains.has_changed() {
                 self.report_changes();

@@ -56,6 +56,16 @@ impl Machine {
         if is_own { Ok(slot) } else { raise(con::SITUATED) }
     }
 
+    /// Assigns a reference of the current space that has no handler. It allocates no object.
+    #[inline(never)]
+    pub(crate) fn try_assign_local(&mut self, reference: Value, content: Value) -> bool {
+        let (depth, cells) = (self.spaces.depth(), &mut self.spaces.here_mut().cells);
+        let own = reference.as_local().filter(|local| local.table == Table::Ref && local.depth == depth);
+        own.filter(|local| cells.get(local.index + 1) == Value::EMPTY)
+            .map(|local| cells.set(local.index, content))
+            .is_some()
+    }
+
     fn may_write(&self, object: Object) -> bool {
         self.spaces.depth() == 0 && object.tag() & flags::FOREIGN == 0
     }

@@ -141,11 +141,9 @@ impl Machine {
     }
 
     pub(super) fn has_handler(&self) -> bool {
-        let is_handled = |address| {
-            let routine = self.program.routine_at(address);
-            !routine.is_stub && routine.handler(address).is_some()
-        };
-        self.core.addresses().any(is_handled)
+        self.core.is_under_handler(|address| {
+            self.program.handler_at(address).is_some() && !self.program.routine_at(address).is_stub
+        })
     }
 
     /// For a conditional jump. An arm that just gives `false` goes first, which shows the other to

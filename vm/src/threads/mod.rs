@@ -141,6 +141,8 @@ impl Machine {
         let thread = self.save_running();
         self.make_runnable(thread.value());
         self.scheduler.turns_until_poll = 0;
+        self.spaces.weigh(self.spaces.current);
+        self.note_space_growth();
     }
 
     /// Runs until the main thread is done and nothing else can run.
