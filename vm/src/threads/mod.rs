@@ -156,7 +156,12 @@ impl Machine {
             self.abandon_work();
         }
         ending?;
-        self.scheduler.main_result.take().map(|result| self.deref(result)).ok_or_else(|| self.deadlock())
+        match self.scheduler.main_result.take() {
+            Some(result) => Ok(self.deref(result)),
+            // It may be waiting for a worker that the limit has stopped.
+            None if self.config.interrupt.is_requested() => Err(self.limit_fault()),
+            None => Err(self.deadlock()),
+        }
     }
 
     /// After a fault, what could run is dropped. What waits for a variable goes on waiting.
