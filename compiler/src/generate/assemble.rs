@@ -150,6 +150,9 @@ impl Assembler {
             addresses[index] = kept.len() as bytecode::Label;
             kept.extend(self.block(index));
             let next = layout.get(order + 1).copied();
+            if let ([.., before, last], Some(next)) = (&kept[addresses[index] as usize..], next) {
+                self.invert(*before, *last, index, next);
+            }
             kept.pop_if(|&mut last| matches!(self.code[last].instr, Instr::Jump { target } if Some(target as usize) == next));
         }
         self.write_regions(&kept, &addresses, &mut function);
@@ -175,6 +178,20 @@ impl Assembler {
         self.block_starts.clear();
         self.regions.clear();
         function
+    }
+
+    /// Turns round a branch to the next block that only hops over a forward jump.
+    fn invert(&mut self, branch: usize, jump: usize, block: usize, next: usize) {
+        if let Ok([branch, jump]) = self.code.get_disjoint_mut([branch, jump])
+            && let Instr::JumpIf { when, target, .. } | Instr::JumpCompare { when, target, .. } =
+                &mut branch.instr
+            && let Instr::Jump { target: further } = &mut jump.instr
+            && *target as usize == next
+            && *further as usize > block
+        {
+            *when = !*when;
+            std::mem::swap(target, further);
+        }
     }
 
     /// Writes a range for each stretch of a region, as it ends; so inner ones come first.

@@ -6,6 +6,7 @@ use crate::bytecode::{ArithOp, CompareOp, FunctionId, Span};
 use crate::ir::{Atom, Atoms, Label, Lambda, Op, Step, Supply, Test, Var};
 use crate::optimise::Template;
 use crate::program::Program;
+use crate::syntax::token::Keyword;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -211,23 +212,31 @@ impl Lowerer<'_> {
         let captured = self.sort_out_captures(vars, &ids);
         self.closures(frame, vars, &ids, &captured, span);
         for (((lambda, &closure), id), captured) in lambdas.into_iter().zip(vars).zip(ids).zip(captured) {
-            let name = self.program.symbols.text(lambda.name).to_string();
-            // Inside the function, its variable is register 0, so it is another variable.
-            let own = self.supply.var();
-            let mut body = self.body(lambda.body, own, captured);
-            if self.statics[closure.index()].is_none() {
-                let inputs = body.iter_mut().flat_map(|step| &mut step.inputs);
-                inputs.filter(|atom| **atom == Atom::Var(closure)).for_each(|atom| *atom = Atom::Var(own));
-            }
-            self.done.push(Lowered {
-                id,
-                name,
-                span: lambda.span,
-                closure: own,
-                parameters: lambda.parameters,
-                body,
-            });
+            self.function(lambda, closure, id, captured);
         }
+    }
+
+    /// Inside the function its own variable is register 0, so it becomes another variable.
+    fn function(&mut self, lambda: Lambda, var: Var, id: FunctionId, mut captured: Vec<Var>) {
+        let Lambda { name, span, parameters, body, .. } = lambda;
+        let closure = self.supply.var();
+        let mut renamed: FxHashMap<Var, Var> = FxHashMap::default();
+        renamed.extend(self.statics[var.index()].is_none().then_some((var, closure)));
+        // A thread unpacks its closure at once, or that would hold the head of a stream being read.
+        let mut prologue = Vec::new();
+        if [Keyword::Spawn, Keyword::Thread].map(Keyword::symbol).contains(&name) {
+            for (index, outer) in (0..).zip(captured.drain(..)) {
+                let inner = *renamed.entry(outer).or_insert(self.supply.var());
+                prologue.push(Step::new(Op::Captured(index), &[Atom::Var(closure)], &[inner], span));
+            }
+        }
+        let mut body = self.body(body, closure, captured);
+        for input in body.iter_mut().flat_map(|step| &mut step.inputs).filter(|_| !renamed.is_empty()) {
+            *input = input.var().and_then(|var| renamed.get(&var)).map_or(*input, |&inner| Atom::Var(inner));
+        }
+        body.splice(0..0, prologue);
+        let name = self.program.symbols.text(name).to_string();
+        self.done.push(Lowered { id, name, span, closure, parameters, body });
     }
 
     /// Later units may inline a function that they can name, if it needs no closure and is not recursive.

@@ -228,6 +228,12 @@ impl Registers {
         }
         let mut chosen = None;
         for (index, &var) in outputs.iter().enumerate().rev() {
+            // A neighbour that the call must spare would be in the way of its frame.
+            if let Wish::Argument(call, _) = self.wishes[var.index()]
+                && outputs.iter().any(|&other| other != var && point.liveness.outlasts(other, call as usize))
+            {
+                continue;
+            }
             let start = self.wished(var, point).and_then(|register| register.checked_sub(index));
             let start =
                 start.filter(|&start| (start..start + outputs.len()).all(|register| self.is_free(register)));
@@ -261,12 +267,12 @@ impl Registers {
 
     /// Guesses the base of a call ahead: above all that will then be live.
     fn plan_base(&mut self, call: u32, point: Point) -> Option<usize> {
-        if let Some(&base) = self.planned_bases.get(&call) {
-            return Some(base);
-        }
         let between = point.body.get(point.position..call as usize).filter(|it| it.len() <= FURTHEST_CALL)?;
         let outlasts = |var: Var| point.liveness.outlasts(var, call as usize);
         let mut top = self.occupants.iter().rposition(|occupant| occupant.is_some_and(outlasts)).unwrap_or(0);
+        if let Some(&base) = self.planned_bases.get(&call).filter(|&&base| base >= top + 2) {
+            return Some(base);
+        }
         let mut spare = 0;
         for step in between.iter().filter(|step| step.outputs.iter().copied().any(outlasts)) {
             let wishes =

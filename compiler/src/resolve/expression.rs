@@ -2,11 +2,11 @@
 
 use super::scope::{Entity, Kind, Namespace};
 use super::{Exit, Resolver};
-use crate::bytecode::{MAX_REGISTERS, Span, con};
+use crate::bytecode::{Constant, MAX_REGISTERS, Span, con};
 use crate::ir::{Atom, Atoms, Label, LambdaKind, Op, Switch, SwitchKind, Test};
 use crate::symbol::{Field, Symbol, is_tuple};
 use crate::syntax::MAX_NESTING;
-use crate::syntax::ast::{Exp, ExpKind, Literal, Name, Rule};
+use crate::syntax::ast::{Exp, ExpKind, Literal, Rule};
 use crate::syntax::token::Keyword;
 
 /// A list literal keeps at most this many computed items in registers.
@@ -35,6 +35,7 @@ impl Resolver<'_, '_> {
             ExpKind::Name { .. } | ExpKind::Selector(_) | ExpKind::Primitive(_) | ExpKind::Tellfeature(_) => {
                 self.application(std::slice::from_ref(exp))
             }
+            ExpKind::Typed(literal, name) => self.typed_literal(literal, *name, span),
             ExpKind::Flat(items) => self.flat(items),
             ExpKind::Trailing(inner) => self.value(inner),
             ExpKind::Tuple(items) => {
@@ -284,13 +285,32 @@ impl Resolver<'_, '_> {
         self.closure(lambda)
     }
 
-    /// Calls the library's function, whatever the user has bound to its name.
     fn wish(&mut self, function: &str, strength: Option<&Exp>, body: &Exp, span: Span) -> Atom {
         let mut arguments: Atoms = strength.iter().map(|strength| self.value(strength)).collect();
         let keyword = if function.starts_with("Live") { Keyword::Always } else { Keyword::Prefer };
         arguments.push(self.thunk(keyword.symbol(), body, span));
-        let name = Name { symbol: self.intern(function), span };
-        let member = self.shared.program.symbols.split(name.symbol).and_then(|(structure, member)| {
+        self.call_library(function, &arguments, span)
+    }
+
+    /// A word literal whose type is written takes that type's width.
+    fn typed_literal(&mut self, literal: &Literal, name: Symbol, span: Span) -> Atom {
+        let value = self.literal(literal);
+        let symbols = &self.shared.program.symbols;
+        let text = self.text(name);
+        let is_word = matches!(self.shared.program.constants.as_scalar(value), Some(Constant::Word(_)));
+        let is_library = self.scope.get(Kind::Structure, symbols.root(name)).is_none();
+        match text.strip_suffix(".word") {
+            Some(structure @ ("Word8" | "Word64" | "LargeWord" | "SysWord")) if is_word && is_library => {
+                self.call_library(&format!("{structure}.fromLarge"), &[value], span)
+            }
+            _ => value,
+        }
+    }
+
+    /// Calls `Structure.member`, whatever the user has bound to that name.
+    fn call_library(&mut self, function: &str, arguments: &[Atom], span: Span) -> Atom {
+        let name = self.intern(function);
+        let member = self.shared.program.symbols.split(name).and_then(|(structure, member)| {
             let Entity::Structure(structure) = self.in_library(Kind::Structure, structure)? else {
                 return None;
             };
@@ -299,7 +319,7 @@ impl Resolver<'_, '_> {
         let Some(Entity::Value(value)) = member else {
             return self.error(span, format!("the library has no `{function}`"), "this needs it");
         };
-        arguments.insert(0, self.value_of(&value, name.symbol, span));
-        self.compute(Op::Call, &arguments, span)
+        let callee = self.value_of(&value, name, span);
+        self.compute(Op::Call, &[&[callee], arguments].concat(), span)
     }
 }

@@ -31,6 +31,8 @@ pub enum ExpKind {
         symbol: Symbol,
         may_be_infix: bool,
     },
+    /// A literal that is annotated with a qualified type, which may give a word its width.
+    Typed(Literal, Symbol),
     Selector(Field),
     Tuple(Vec<Exp>),
     Record(Vec<(Field, Exp)>),

@@ -48,6 +48,11 @@ fn operations_that_can_wait_or_raise_stay() {
 }
 
 #[test]
+fn a_thread_lets_go_of_its_closure_before_it_calls() {
+    snapshot("thread", "val (read, stream, done) = print 1\nval () = spawn (read stream; done <- ())");
+}
+
+#[test]
 fn only_what_a_declared_function_names_is_global() {
     let globals = |program| units(program).last().unwrap().global_count;
     assert_eq!(globals("val stream = print 1 val _ = spawn print stream"), 0);

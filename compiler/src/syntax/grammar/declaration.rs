@@ -59,7 +59,11 @@ impl<'a> Grammar<'a> {
         declarations: &Phrase<'a, Vec<Dec>>,
     ) -> Phrase<'a, Dec> {
         let definition = after(Equals, expression);
-        let value = group((key(Rec).repeated().count(), pattern.clone(), definition.clone()))
+        let typed_definition = definition.clone().map_with(move |value, extra| {
+            let tokens: SimpleSpan = extra.span();
+            self.typed(value, tokens.start)
+        });
+        let value = group((key(Rec).repeated().count(), pattern.clone(), typed_definition))
             .map(|(recs, pattern, value)| ValueBinding { is_recursive: recs > 0, pattern, value });
         let values = types.variables.clone().ignore_then(separated(value.boxed(), And)).boxed();
         let (first, next) = self.atomic_patterns(types, pattern);

@@ -26,13 +26,14 @@ impl<'a> Grammar<'a> {
                 .clone()
                 .map(|form| Exp { span: form.span, kind: ExpKind::Trailing(Box::new(form)) });
             let rest = many(starting(Expected::More, starts_atom, atom)).then(trailing.or_not());
-            let flat = first.then(rest).then_ignore(types.annotations.clone()).map(
-                |(mut first, (mut rest, last))| {
+            let flat = first.then(rest).then_ignore(types.annotations.clone()).map_with(
+                move |(mut first, (mut rest, last)), extra| {
                     rest.extend(last);
                     if let (ExpKind::Name { may_be_infix, .. }, []) = (&mut first.kind, &rest[..]) {
                         *may_be_infix = false;
                     }
-                    join(first, rest, ExpKind::Flat)
+                    let tokens: SimpleSpan = extra.span();
+                    self.typed(join(first, rest, ExpKind::Flat), tokens.end)
                 },
             );
             let conjunction = chain(flat.or(open_form).boxed(), Andalso, ExpKind::Andalso);

@@ -10,7 +10,7 @@ mod pattern;
 mod types;
 
 use super::MAX_NESTING;
-use super::ast::{Dec, Literal, Name};
+use super::ast::{Dec, Exp, ExpKind, Literal, Name};
 use super::token::{Keyword, Lexeme, Token};
 use crate::bytecode::{Constant, SourceId, Span};
 use crate::symbol::{Field, Symbol};
@@ -208,6 +208,18 @@ impl<'a> Grammar<'a> {
             Token::Int(value) => Some(Literal::Int(value)),
             Token::Literal(index) => Some(Literal::Other(self.literals[index as usize].clone())),
             _ => None,
+        }
+    }
+
+    /// Notes the type of a literal, if the two tokens before `end` are a colon and a qualified name.
+    fn typed(self, exp: Exp, end: usize) -> Exp {
+        match (exp.kind, &self.lexemes[..end]) {
+            (ExpKind::Literal(literal), [.., colon, Lexeme { token: Token::Path(name), .. }])
+                if colon.token == Token::Keyword(Keyword::Colon) =>
+            {
+                Exp { kind: ExpKind::Typed(literal, *name), span: exp.span }
+            }
+            (kind, _) => Exp { kind, span: exp.span },
         }
     }
 
