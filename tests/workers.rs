@@ -92,11 +92,12 @@ fn a_killed_enumeration_keeps_its_solutions_in_order() {
 #[test]
 fn a_time_limit_gives_the_best_so_far_and_a_checkpoint_goes_on_from_it() {
     let source = "
+        fun slower () = slow () before OS.Process.sleep (Time.fromMilliseconds (if Limit.workers () = 1 then 200 else 0))
         fun cost rows = foldl (fn (row, sum) => 10 * sum + row) 0 rows
-        val () = inspect (Search.Parallel.maximize (slow, cost)) handle Search.Stopped best => inspect (isSome best)";
+        val () = inspect (Search.Parallel.maximize (slower, cost)) handle Search.Stopped best => inspect (isSome best)";
     let case = Case::new("limit", source);
     let run = |flags: &[&str]| printed(case.saving(flags, 9).output().unwrap());
-    assert_eq!(run(&["--workers", "1", "--time-limit", "0.7"]), "true\n");
+    assert_eq!(run(&["--workers", "1", "--time-limit", "1.5"]), "true\n");
     assert_eq!(run(&["--workers", "3"]), "SOME [9, 7, 4, 2, 8, 6, 1, 3, 5]\n");
 }
 
