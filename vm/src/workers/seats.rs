@@ -91,11 +91,10 @@ pub(super) fn poll(vm: &mut Machine, args: &[Value]) -> Outcome {
     let occupied = vm.occupied(args[0])?;
     let signal = if signals.cancelled {
         Signal::Stop
-    } else if signals.bound < occupied.bound {
-        occupied.bound = signals.bound;
-        Signal::Bounded
     } else if Instant::now() > occupied.report_due {
         Signal::ReportDue
+    } else if signals.bound < occupied.bound {
+        Signal::Bounded
     } else if signals.wanted {
         Signal::Wanted
     } else {
@@ -105,7 +104,8 @@ pub(super) fn poll(vm: &mut Machine, args: &[Value]) -> Outcome {
 }
 
 pub(super) fn bound(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let bound = vm.occupied(args[0])?.bound;
+    let bound = vm.seat(args[0])?.signals().bound;
+    vm.occupied(args[0])?.bound = bound;
     Ok(vm.new_int(bound))
 }
 
