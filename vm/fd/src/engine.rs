@@ -57,25 +57,31 @@ impl Store {
     /// Propagates to the fixpoint, or until `interrupt` is set. Each call makes some progress.
     #[inline]
     pub fn propagate_until(&mut self, interrupt: &AtomicBool) -> Outcome {
-        self.attempt(|store| {
-            store.install();
-            let mut rounds = PATIENCE + store.propagator_count() / 8;
-            let mut creep = Creep::default();
-            while !(store.due.is_empty() && store.domains.changes.is_empty()) {
-                let outgrown = SCRATCH.with(|shared| match shared.try_borrow_mut() {
-                    Ok(mut scratch) => store.run(&mut scratch, rounds, interrupt),
-                    // A propagator is propagating a store of its own.
-                    Err(_) => store.run(&mut Scratch::default(), rounds, interrupt),
-                })?;
-                if !outgrown.is_empty() {
-                    store.repost(outgrown)?;
-                } else if !store.is_at_fixpoint() {
-                    creep.look(store, rounds * ROUND)?;
-                    rounds = rounds.saturating_add(rounds / 2);
-                }
+        if self.is_at_fixpoint() {
+            return self.halted.map_or(Ok(()), Err);
+        }
+        self.attempt(|store| store.settle(interrupt)).inspect_err(|_| self.retire())
+    }
+
+    fn settle(&mut self, interrupt: &AtomicBool) -> Outcome {
+        self.install();
+        let mut rounds = PATIENCE + self.domains.lives.len() / 8;
+        let mut creep = Creep::default();
+        loop {
+            let outgrown = SCRATCH.with(|shared| match shared.try_borrow_mut() {
+                Ok(mut scratch) => self.run(&mut scratch, rounds, interrupt),
+                // A propagator is propagating a store of its own.
+                Err(_) => self.run(&mut Scratch::default(), rounds, interrupt),
+            })?;
+            if !outgrown.is_empty() {
+                self.repost(outgrown)?;
+            } else if self.is_at_fixpoint() {
+                return Ok(());
+            } else {
+                creep.look(self, rounds * ROUND)?;
+                rounds = rounds.saturating_add(rounds / 2);
             }
-            Ok(())
-        })
+        }
     }
 
     /// Whether `propagate` has nothing to do.

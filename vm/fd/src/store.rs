@@ -1,7 +1,7 @@
 //! The store: making variables, posting constraints and watching for changes.
 
 use crate::branch::Branching;
-use crate::domains::{Life, flag};
+use crate::domains::{Life, Parked, flag};
 use crate::model::Model;
 use crate::propagator::{Propagator, Subscriber};
 use crate::propagators::{self, Prop};
@@ -21,7 +21,10 @@ use std::rc::Rc;
 /// A clone has no open marks.
 #[derive(Default)]
 pub struct Store {
+    /// Meaningless while the store is parked.
     pub(crate) domains: Domains,
+    /// Set from when a large store is made by cloning until it is first changed.
+    parked: Option<Box<Parked>>,
     pub(crate) model: Model,
     pub(crate) branching: Branching,
     /// Propagators that are due to run, between calls of `propagate`.
@@ -41,7 +44,12 @@ impl Clone for Store {
     }
 
     fn clone_from(&mut self, source: &Store) {
-        self.domains.copy_from(&source.domains);
+        if source.parked.is_some() || source.domains.wants_snapshot() {
+            self.park_as(source);
+        } else {
+            self.parked = None;
+            self.domains.copy_from(&source.domains);
+        }
         self.model.copy_from(&source.model);
         self.branching.copy_from(&source.branching);
         copy_rarely_filled(&mut self.due, &source.due);
@@ -67,19 +75,69 @@ pub(crate) fn share<T>(target: &mut Option<Rc<T>>, source: &Option<Rc<T>>) {
     }
 }
 
+impl Drop for Store {
+    fn drop(&mut self) {
+        self.domains.donate();
+    }
+}
+
 impl Deref for Store {
     type Target = Domains;
 
     #[inline]
     fn deref(&self) -> &Domains {
-        &self.domains
+        self.parked.as_ref().map_or(&self.domains, |parked| parked.domains())
     }
 }
 
 impl Store {
     /// About how much memory dropping this store would free.
     pub fn bytes(&self) -> usize {
-        self.domains.bytes() + self.model.unshared_bytes()
+        self.parked.as_ref().map_or_else(|| self.domains.bytes(), |parked| parked.bytes())
+            + self.model.unshared_bytes()
+    }
+
+    /// About how much memory the next clone will take. In a large store that is far less than `bytes`.
+    pub fn clone_bytes(&self) -> usize {
+        self.parked.as_ref().map_or_else(|| self.domains.clone_bytes(), |parked| parked.bytes())
+    }
+
+    #[inline]
+    pub fn var_count(&self) -> usize {
+        self.parked.as_ref().map_or(self.domains.var_count(), |parked| parked.var_count())
+    }
+
+    #[inline(never)]
+    fn park_as(&mut self, source: &Store) {
+        let snapshot = source
+            .parked
+            .as_ref()
+            .map_or_else(|| source.domains.snapshot(), |parked| parked.snapshot.clone());
+        self.domains.donate();
+        self.domains = Domains::default();
+        self.parked = Some(Parked::new(snapshot));
+    }
+
+    /// Makes `domains` valid. Whatever changes them starts with this.
+    #[inline]
+    pub(crate) fn unpark(&mut self) {
+        #[cold]
+        fn spread(store: &mut Store) {
+            if let Some(parked) = store.parked.take() {
+                store.domains = parked.into_domains();
+            }
+        }
+        if self.parked.is_some() {
+            spread(self);
+        }
+    }
+
+    /// After a failure that cannot be undone, lets the next store have the arrays.
+    #[inline]
+    pub(crate) fn retire(&mut self) {
+        if self.halted.is_some() && self.marks.is_empty() && self.domains.has_snapshot() {
+            self.parked = self.domains.abandon();
+        }
     }
 
     /// A user's variable. [`NEG_INFINITY`] and [`INFINITY`] leave a side unbounded.
@@ -119,7 +177,7 @@ impl Store {
     }
 
     pub fn is_user(&self, var: Var) -> bool {
-        self.domains.flags[var.index()] & flag::USER != 0
+        self.flags[var.index()] & flag::USER != 0
     }
 
     /// Makes a variable a user's or a helper. Undoing does not change it back.
@@ -131,13 +189,13 @@ impl Store {
     /// The number of live propagators on `var`, as of the last propagation.
     pub fn degree(&self, var: Var) -> usize {
         let mut degree = 0;
-        self.model.for_each_live(&self.domains, var, |_| degree += 1);
+        self.model.for_each_live(self, var, |_| degree += 1);
         degree
     }
 
     /// The number of propagators posted, live or not.
     pub fn propagator_count(&self) -> usize {
-        self.domains.lives.len()
+        self.lives.len()
     }
 
     /// A hash of all domains. Stores of one model that have reached the same fixpoint have the same one.
@@ -185,11 +243,12 @@ impl Store {
     /// Takes a decision, leaving the consequences to `propagate`.
     #[inline]
     pub fn commit(&mut self, decision: Decision) -> Outcome {
-        self.restrict(decision.var, decision.relation, decision.value)
+        self.restrict(decision.var, decision.relation, decision.value).inspect_err(|_| self.retire())
     }
 
     /// For posting functions, which must pass on any failure that they meet.
     pub fn domains_mut(&mut self) -> &mut Domains {
+        self.unpark();
         &mut self.domains
     }
 
@@ -205,15 +264,15 @@ impl Store {
     }
 
     pub(crate) fn add(&mut self, prop: Prop) {
-        self.domains.lives.push(Life::Queued);
+        self.domains_mut().lives.push(Life::Queued);
         self.model.add(prop, self.origin);
     }
 
     /// The constraints that are not known to hold yet, with their origins, in the order they were posted.
     /// With the domains they have the same solutions as the store.
     pub fn live_constraints(&self) -> impl Iterator<Item = (Constraint, u32)> + '_ {
-        let live = self.model.props().zip(&self.domains.lives).filter(|(_, life)| **life != Life::Dead);
-        live.filter_map(|((prop, origin), _)| Some((prop.describe(&self.domains)?, origin)))
+        let live = self.model.props().zip(&self.lives).filter(|(_, life)| **life != Life::Dead);
+        live.filter_map(|((prop, origin), _)| Some((prop.describe(self)?, origin)))
     }
 
     /// Has `propagate` report changes of `var` to [`drain_changed`](Store::drain_changed), until `unwatch`.
@@ -233,6 +292,7 @@ impl Store {
 
     /// The watched variables that changed since the last drain, once each. A change may since have been undone.
     pub fn drain_changed(&mut self) -> std::vec::Drain<'_, Var> {
+        self.unpark();
         for var in &self.reported {
             self.domains.flags[var.index()] &= !flag::REPORTED;
         }
@@ -240,7 +300,7 @@ impl Store {
     }
 
     pub(crate) fn set_flag(&mut self, var: Var, flag: u8, on: bool) {
-        let flags = &mut self.domains.flags[var.index()];
+        let flags = &mut self.domains_mut().flags[var.index()];
         *flags = if on { *flags | flag } else { *flags & !flag };
     }
 
@@ -250,6 +310,7 @@ impl Store {
         if let Some(halt) = self.halted {
             return Err(halt);
         }
+        self.unpark();
         action(self).inspect_err(|&halt| self.halted = Some(halt).filter(|&halt| halt != Halt::Interrupted))
     }
 }

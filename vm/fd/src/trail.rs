@@ -1,7 +1,7 @@
 //! Marks, and undoing back to them.
 
 use crate::branch::Position;
-use crate::domains::{Life, Undo, flag};
+use crate::domains::{Life, flag};
 use crate::{Domain, Halt, Store, Var};
 
 /// A point that a store can return to. Closing it also closes the marks made after it.
@@ -24,6 +24,7 @@ pub(crate) struct Saved {
 impl Store {
     /// Starts to record changes.
     pub fn mark(&mut self) -> Mark {
+        self.unpark();
         self.install();
         let domains = &mut self.domains;
         domains.trailing = true;
@@ -46,21 +47,11 @@ impl Store {
         let Some(saved) = self.marks.drain(mark.0.min(self.marks.len())..).next() else { return };
         self.forget_waiting_work();
         let domains = &mut self.domains;
-        for undo in domains.trail.drain(saved.trail..).rev() {
-            match undo {
-                Undo::Domain(var, domain) => domains.vars[var.index()] = domain,
-                Undo::Word(at, word) => domains.words[at as usize] = word,
-                Undo::Death(prop) => domains.lives[prop as usize] = Life::Idle,
-            }
-        }
         if domains.vars.len() > saved.vars {
             self.reported.retain(|var| var.index() < saved.vars);
         }
         self.model.truncate(saved.props, saved.vars);
-        domains.vars.truncate(saved.vars);
-        domains.flags.truncate(saved.vars);
-        domains.words.truncate(saved.words);
-        domains.lives.truncate(saved.props);
+        domains.undo(saved.trail, saved.vars, saved.words, saved.props);
         domains.trailing = !self.marks.is_empty();
         for &(var, _) in &saved.changes {
             domains.flags[var.index()] |= flag::QUEUED;
@@ -77,7 +68,7 @@ impl Store {
     /// Closes `mark` and keeps what happened since. An earlier mark can still undo it.
     pub fn release(&mut self, mark: Mark) {
         self.marks.truncate(mark.0);
-        if self.marks.is_empty() {
+        if self.marks.is_empty() && self.domains.trailing {
             self.domains.trailing = false;
             self.domains.trail.clear();
             self.tidy();

@@ -119,10 +119,14 @@ impl Tracked {
 #[test]
 fn any_mix_of_posting_cloning_and_undoing_keeps_the_solutions() {
     let rng = &mut Rng(2);
-    for _ in 0..60 {
+    for round in 0..60 {
         let domains: Vec<_> = (0..4).map(|_| random_domain(rng, -3, 3, 6)).collect();
         let mut all = vec![Tracked::default()];
         let vars = new_vars(&mut all[0].store, &domains);
+        // Enough padding makes the clones snapshots.
+        for _ in 0..round % 2 * 2040 {
+            all[0].store.new_helper(0, 0).unwrap();
+        }
         for _ in 0..150 {
             let at = all.len() - 1 - rng.below(all.len().min(3) as u64) as usize;
             let one = &mut all[at];
@@ -288,6 +292,35 @@ fn queens(n: i64) -> (Store, Vec<Var>) {
         }
     }
     (store, rows)
+}
+
+#[test]
+fn clones_of_a_large_store_are_small_and_independent() {
+    let mut store = Store::default();
+    let vars: Vec<_> = (0..20_000).map(|_| store.new_var(0, 500).unwrap()).collect();
+    vars.chunks(4).for_each(|four| {
+        store.post(Constraint::linear(four.iter().map(|&var| (1, var)).collect(), Relation::Le, 600)).unwrap()
+    });
+    store.propagate().unwrap();
+    let (rng, mut parked) = (&mut Rng(3), Vec::new());
+    for _ in 0..300 {
+        if rng.below(3) > 0 {
+            let copy = store.clone();
+            assert!(parked.is_empty() || copy.bytes() * 10 < store.bytes());
+            parked.push((copy, store.fingerprint()));
+        } else if parked.len() > 1 {
+            let (copy, fingerprint) = parked.swap_remove(1 + rng.below(parked.len() as u64 - 1) as usize);
+            assert_eq!(
+                store.commit(Decision { var: vars[0], relation: Relation::Le, value: -1 }),
+                Err(Halt::Failed)
+            );
+            assert_eq!(store.min(vars[0]), 0);
+            store = copy;
+            assert_eq!(store.fingerprint(), fingerprint);
+        }
+        let (var, relation) = (pick(rng, &vars[1..]), pick(rng, &RELATIONS));
+        store.restrict(var, relation, between(rng, 100, 150)).and_then(|()| store.propagate()).unwrap();
+    }
 }
 
 #[test]

@@ -241,6 +241,7 @@ impl Store {
     /// Moves the cursor to the branchers' first open variable, and tells whether there is one.
     #[inline]
     fn advance(&mut self) -> bool {
+        self.unpark();
         let Branching { shared: Some(shared), cursor } = &mut self.branching else { return false };
         while let Some(entry) = shared.entries.get(cursor.brancher as usize) {
             let rest = &entry.brancher.vars[cursor.var as usize..];

@@ -2,9 +2,13 @@
 
 mod prune;
 mod read;
+mod snapshot;
 mod wide;
 
+pub(crate) use snapshot::Parked;
+
 use crate::{Halt, INFINITY, NEG_INFINITY, Outcome, Var};
+use snapshot::{Shadow, VARS_PER_PAGE, WORDS_PER_PAGE};
 use std::collections::VecDeque;
 
 /// A variable's values. Both bounds are members.
@@ -111,21 +115,51 @@ pub struct Domains {
     pub(crate) trailing: bool,
     pub(crate) trail: Vec<Undo>,
     prunings: u64,
+    shadow: Shadow,
 }
 
 impl Domains {
     /// Copies everything but the trail.
     pub(crate) fn copy_from(&mut self, source: &Domains) {
+        self.donate();
         copy(&mut self.vars, &source.vars);
         copy(&mut self.flags, &source.flags);
         copy(&mut self.words, &source.words);
         copy(&mut self.lives, &source.lives);
-        self.changes.clear();
+        self.forget_history();
         if !source.changes.is_empty() {
             self.changes.extend(&source.changes);
         }
+    }
+
+    #[inline]
+    fn forget_history(&mut self) {
+        self.changes.clear();
         self.trailing = false;
         self.trail.clear();
+    }
+
+    /// Takes back the trail past `length`, and all but the first `vars` variables, `words` words and `props` propagators.
+    pub(crate) fn undo(&mut self, length: usize, vars: usize, words: usize, props: usize) {
+        for undo in self.trail.drain(length..).rev() {
+            match undo {
+                Undo::Domain(var, domain) => {
+                    self.vars[var.index()] = domain;
+                    self.shadow.vars.soil(var.index() / VARS_PER_PAGE);
+                }
+                Undo::Word(at, word) => {
+                    self.words[at as usize] = word;
+                    self.shadow.words.soil(at as usize / WORDS_PER_PAGE);
+                }
+                Undo::Death(prop) => self.lives[prop as usize] = Life::Idle,
+            }
+        }
+        self.vars.truncate(vars);
+        self.flags.truncate(vars);
+        self.words.truncate(words);
+        self.lives.truncate(props);
+        self.shadow.vars.soil_from(vars / VARS_PER_PAGE);
+        self.shadow.words.soil_from(words / WORDS_PER_PAGE);
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -180,6 +214,7 @@ impl Domains {
     #[inline]
     fn set_word(&mut self, at: usize, value: u64) {
         let old = std::mem::replace(&mut self.words[at], value);
+        self.shadow.words.soil(at / WORDS_PER_PAGE);
         if self.trailing {
             self.record(Undo::Word(at as u32, old));
         }
@@ -206,6 +241,7 @@ impl Domains {
         }
         let old = std::mem::replace(&mut self.vars[var.index()], new);
         self.prunings += 1;
+        self.shadow.vars.soil(var.index() / VARS_PER_PAGE);
         let flags = &mut self.flags[var.index()];
         let before = std::mem::replace(flags, *flags & !flag::OWN | flag::QUEUED | self.own);
         if before & flag::QUEUED == 0 {

@@ -1,4 +1,4 @@
-//! Products, quotients, remainders, powers and absolute values.
+//! Products, quotients, remainders and powers.
 
 use super::interval::{
     self, HUGE, Interval, confine, corners, div_ceil, div_floor, div_truncate, hull, mul, signed_parts,
@@ -50,6 +50,7 @@ impl Operation {
                 hull(signed_parts(y).map(|y| corners(x, y, |x, y| divide(rounding, x, y))))
             }
             Operation::Mod(rounding) => hull(signed_parts(y).map(|y| remainders(rounding, x, y))),
+            Operation::Pow if x.0 >= 0 && y.0 >= 1 => Some((power(x.0, y.0)?, power(x.1, y.1)?)),
             Operation::Pow => {
                 let within =
                     |(min, max): Interval, values: [i128; 6]| values.map(move |value| value.clamp(min, max));
@@ -118,6 +119,9 @@ pub(super) fn post(store: &mut Store, operation: Operation, x: Var, y: Var, resu
         (Operation::Times, Some(term)) => {
             return store.post(Constraint::linear(vec![term, (-1, result)], Relation::Eq, 0));
         }
+        (Operation::Pow, _) if store.value(y) == Some(2) => {
+            return post(store, Operation::Times, x, x, result);
+        }
         (Operation::Div(_) | Operation::Mod(_), _) => store.domains.remove(y, 0)?,
         _ => {}
     }
@@ -149,6 +153,52 @@ impl Arithmetic {
             }
         });
         confine(domains, factor, hull(quotients).ok_or(Halt::Failed)?)
+    }
+
+    /// The common case, in 64 bits: nothing is negative or huge. `None` if it is not that case.
+    #[inline]
+    fn prune_naturals(&self, domains: &mut Domains) -> Option<Outcome<Status>> {
+        let (x, y) = (domains.bounds(self.x), domains.bounds(self.y));
+        if (x.0 | y.0) < 0 || (x.1 | y.1) >= 1 << 31 {
+            return None;
+        }
+        match self.operation {
+            Operation::Times if self.x != self.y => Some(self.prune_natural_product(domains, x, y)),
+            Operation::Div(_) if y.0 == y.1 => Some(self.prune_natural_quotient(domains, x, y.0)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn prune_natural_product(&self, domains: &mut Domains, x: (i64, i64), y: (i64, i64)) -> Outcome<Status> {
+        let (least, most) = (x.0 * y.0, x.1 * y.1);
+        domains.set_bounds(self.result, least, most)?;
+        if least == most {
+            return Ok(Status::Subsumed);
+        }
+        let (min, max) = domains.bounds(self.result);
+        let before = domains.prunings();
+        for (var, own, other) in [(self.x, x, y), (self.y, y, x)] {
+            // Multiplying first saves most divisions.
+            if own.0 * other.1 < min {
+                domains.set_min(var, (min + other.1 - 1) / other.1)?;
+            }
+            if own.1 * other.0 > max {
+                domains.set_max(var, max / other.0)?;
+            }
+        }
+        Ok(if domains.prunings() == before { Status::Fixpoint } else { Status::NoFixpoint })
+    }
+
+    #[inline]
+    fn prune_natural_quotient(&self, domains: &mut Domains, x: (i64, i64), divisor: i64) -> Outcome<Status> {
+        let (least, most) = (x.0 / divisor, x.1 / divisor);
+        domains.set_bounds(self.result, least, most)?;
+        let (min, max) = domains.bounds(self.result);
+        if (min, max) == (least, most) {
+            return Ok(if min == max { Status::Subsumed } else { Status::Fixpoint });
+        }
+        domains.set_bounds(self.x, min * divisor, max * divisor + divisor - 1).map(|()| Status::NoFixpoint)
     }
 
     fn prune_square(&self, domains: &mut Domains) -> Outcome {
@@ -210,6 +260,9 @@ impl Propagator for Arithmetic {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+        if let Some(outcome) = self.prune_naturals(domains) {
+            return outcome;
+        }
         if self.operation == Operation::Times && self.x == self.y {
             return self.prune_square(domains).map(|()| Status::NoFixpoint);
         }
@@ -243,45 +296,4 @@ fn confine_magnitude(domains: &mut Domains, var: Var, (least, most): Interval) -
     confine(domains, var, (-most, most))?;
     let inner = (least - 1) as i64;
     domains.remove_range(var, -inner, inner)
-}
-
-pub(super) fn post_abs(store: &mut Store, x: Var, result: Var) -> Outcome {
-    store.add_propagator(Abs { x, result });
-    Ok(())
-}
-
-struct Abs {
-    x: Var,
-    result: Var,
-}
-
-impl Propagator for Abs {
-    fn subscribe(&self, to: &mut Subscriber) {
-        to.wake(self.x, Events::DOMAIN);
-        to.wake(self.result, Events::DOMAIN);
-    }
-
-    fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
-        let was_fixed = domains.is_fixed(self.x);
-        confine(domains, self.result, magnitudes(domains, self.x))?;
-        confine_magnitude(domains, self.x, interval::of(domains, self.result))?;
-        let (min, max) = domains.bounds(self.result);
-        if max < INFINITY - 64 && max - min < 64 {
-            // Bit `i` stands for the magnitude `min + i`, and after reversal for `-min - 63 + i`.
-            let either_sign = domains.bits(self.x, min) | domains.bits(self.x, -min - 63).reverse_bits();
-            domains.keep_bits(self.result, min, either_sign)?;
-            let gone = !domains.bits(self.result, min);
-            domains.remove_bits(self.x, min, gone)?;
-            domains.remove_bits(self.x, -min - 63, gone.reverse_bits())?;
-        }
-        Ok(if was_fixed { Status::Subsumed } else { Status::NoFixpoint })
-    }
-
-    fn describe(&self, _: &Domains) -> Option<Constraint> {
-        Some(Constraint::Abs { x: self.x, result: self.result })
-    }
-
-    fn cost(&self) -> Cost {
-        Cost::Constant
-    }
 }

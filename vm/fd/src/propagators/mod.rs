@@ -1,5 +1,6 @@
 //! The built-in propagators, and how each constraint becomes some of them.
 
+mod abs;
 mod arithmetic;
 mod boolean;
 mod disjunctive;
@@ -153,7 +154,7 @@ pub(crate) fn post(store: &mut Store, constraint: Constraint) -> Outcome {
         Constraint::Or { lits, reify } => boolean::post_or(store, lits, reify),
         Constraint::And { lits, reify } => boolean::post_and(store, lits, reify),
         Constraint::Xor { lits } => boolean::post_xor(store, &lits),
-        Constraint::Abs { x, result } => arithmetic::post_abs(store, x, result),
+        Constraint::Abs { x, result } => abs::post(store, x, result),
         Constraint::Times { x, y, result } => arithmetic::post(store, Operation::Times, x, y, result),
         Constraint::Div { x, y, result, rounding } => {
             arithmetic::post(store, Operation::Div(rounding), x, y, result)
