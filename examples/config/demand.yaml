@@ -1,0 +1,5 @@
+traffic:
+  requests: 1200
+  workingSet: 10
+budget:
+  memory: 64
