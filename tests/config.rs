@@ -1,9 +1,12 @@
 //! `dml config`: its flags, its formats, its scale, and its search against brute force.
 //! The language itself is tested by the files in `programs/config`.
 
+mod common;
+
+use common::{ROOT, Random};
 use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 struct Outcome {
     status: i32,
@@ -15,7 +18,7 @@ struct Outcome {
 fn resolve_typing(name: &str, source: impl AsRef<[u8]>, flags: &[&str], typed: &str) -> Outcome {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("config-{name}"));
     std::fs::write(&path, source).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_dml"));
+    let mut command = common::dml();
     command.arg("config").arg(&path).args(flags);
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -37,6 +40,11 @@ fn solved(name: &str, source: impl AsRef<[u8]>, flags: &[&str]) -> String {
 
 fn squeezed(text: &str) -> String {
     text.split_whitespace().collect()
+}
+
+#[test]
+fn the_examples_give_their_results() {
+    common::check_all(&common::files_under(&Path::new(ROOT).join("examples/config"), &["sf"]), false, true);
 }
 
 const AWKWARD: &str = r#"{
@@ -177,11 +185,8 @@ impl Rule {
 
 impl Puzzle {
     fn new(seed: u64) -> Puzzle {
-        let mut state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) | 1;
-        let mut below = |bound: usize| {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            (state >> 33) as usize % bound
-        };
+        let mut random = Random(seed);
+        let mut below = |bound| random.below(bound);
         let orders = (0..COMPONENTS).map(|_| [[1, 2, 3], [3, 1, 2], [2, 3, 1]][below(3)]).collect();
         let rule = |_| {
             let owner = 1 + below(COMPONENTS - 1);
