@@ -67,8 +67,19 @@ struct
             finally (fn () => LiveStep.withdraw constraint, loop)
           end
 
+    (* A number is edited through a reference of its own, so that nothing is rebuilt for each value. *)
     fun edit (strength : Strength.strength, reference : 'a ref, next : unit -> 'a option) : unit =
-      follow (strength, fn value => !reference = value, next)
+      if not (Gap.isNumber (!reference)) then follow (strength, fn value => !reference = value, next)
+      else
+        let
+          val target = ref (!reference)
+          val isRequired = #level strength = 0
+          val holding = stay (Strength.weighted (2, if isRequired then strong else strength), target)
+          val following = alwaysPrefer (strength, fn () => !reference = !target)
+          fun loop () = case next () of SOME value => (target := value; loop ()) | NONE => ()
+        in
+          finally (fn () => app LiveStep.withdraw [following, holding], loop)
+        end
 
     fun describe ({rule = {strength, body, ...}, ...} : constraint) : string =
       case (#label strength, body) of

@@ -121,7 +121,7 @@ impl fmt::Display for Error {
             Error::NotFinite => "a number in a linear constraint is infinite or not a number",
             Error::Unbounded => "the objective is unbounded",
             Error::Unstable => "the linear constraints are too ill-conditioned to solve in floating point",
-            Error::TooLarge => "the answer needs too many constraints to write down",
+            Error::TooLarge => "the linear problem is too large",
             Error::Unsupported => "the solver has no such variable, or cannot keep such a constraint",
         })
     }

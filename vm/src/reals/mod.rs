@@ -152,7 +152,11 @@ pub(crate) fn post(vm: &mut Machine, term: Object) -> Outcome<()> {
             if !matches!(refusal, Refusal::Error(_)) {
                 pending::add(vm, term);
             }
-            Err(stop_at(vm, refusal, &[term.value()]))
+            // Running the whole `tell` again would lose its other parts, so a thread does the retrying.
+            Err(match stop_at(vm, refusal, &[term.value()]) {
+                Stop::Retry => Stop::Wait(Value::UNIT),
+                stop => stop,
+            })
         }
     }
 }

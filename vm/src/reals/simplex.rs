@@ -18,6 +18,10 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
         let value = number(vm, args[1])?;
         with_solver(vm, args[0], |solver| solver.new_var(value)).map(|var| Value::count(var.0 as usize))
     }),
+    Primitive::store("Simplex.integer", 2, |vm, args| {
+        let value = number(vm, args[1])?;
+        with_solver(vm, args[0], |solver| solver.new_integer(value)).map(|var| Value::count(var.0 as usize))
+    }),
     Primitive::store("Simplex.removeVariable", 2, |vm, args| {
         let var = Var(index(vm, args[1])?);
         with_solver(vm, args[0], |solver| solver.remove_var(var)).and(Ok(Value::UNIT))
@@ -78,7 +82,8 @@ fn add(vm: &mut Machine, args: &[Value]) -> Outcome {
         .map(|handle| Value::count(handle.0 as usize))
 }
 
-/// `(true, the variables that moved and their values)` or `(false, the constraints in conflict)`.
+/// `(true, the variables that moved and their values)` or `(false, the constraints in conflict)`,
+/// which are none if the search for whole numbers gave up.
 fn solve(vm: &mut Machine, args: &[Value]) -> Outcome {
     let mut edits = Vec::new();
     for edit in vm.list(args[1])? {
@@ -88,6 +93,7 @@ fn solve(vm: &mut Machine, args: &[Value]) -> Outcome {
     let outcome = with_solver(vm, args[0], |solver| match solver.solve(&edits) {
         Ok(moved) => Ok(Ok(moved.to_vec())),
         Err(Error::Infeasible) => Ok(Err(solver.conflict().to_vec())),
+        Err(Error::TooLarge) => Ok(Err(Vec::new())),
         Err(error) => Err(error),
     })?;
     let mut pair = |&(var, value): &(Var, f64)| {

@@ -199,6 +199,19 @@ impl Simplex {
         gather(own, &self.columns[col].entries, &self.scratch.by_row)
     }
 
+    /// The cost of the present point at each level, the strongest first, rounded to hide its noise.
+    pub fn costs(&self) -> Vec<f64> {
+        let mut costs = vec![0.0; self.levels.len()];
+        for (column, kink) in self.columns.iter().filter_map(|column| Some((column, column.kink?))) {
+            let offset = column.value.real.minus(kink.at.real).value;
+            let place = self.levels.partition_point(|entry| entry.0 < kink.level);
+            costs[place] += offset * if offset > 0.0 { kink.slope_above } else { kink.slope_below };
+        }
+        const DROPPED_BITS: u32 = 12;
+        let rounded = |cost: f64| ((cost.abs().to_bits() >> (DROPPED_BITS - 1)) + 1) >> 1 << DROPPED_BITS;
+        costs.into_iter().map(|cost| f64::from_bits(rounded(cost))).collect()
+    }
+
     /// After `Infeasible`: bounds that cannot all hold.
     pub fn conflict(&mut self) -> Vec<(Col, Side)> {
         self.price(|_, column| column.slope(Goal::Feasibility, || false).into());

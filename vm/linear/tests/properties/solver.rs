@@ -121,3 +121,37 @@ fn a_row_of_boxes_gives_way_from_its_cheapest_end() {
         assert_eq!(solver.value(edges[squeezed + 1]), Some((10 * squeezed + 40) as f64));
     }
 }
+
+#[test]
+fn whole_numbers_are_best_among_whole_numbers() {
+    for seed in seeds() {
+        let mut random = Random(seed);
+        let mut solver = Solver::default();
+        let vars: Vec<Var> = (0..3).map(|_| solver.new_integer(0.0).unwrap()).collect();
+        let mut entries: Vec<Entry> = Vec::new();
+        let walls = vars.iter().flat_map(|&var| [1.0, -1.0].map(|sign| Form::new([(var, sign)], -4.0)));
+        for wall in walls.map(|form| Constraint::new(form, AtMost)) {
+            entries.push((solver.add(&wall, None).unwrap(), wall, None));
+        }
+        for _ in 0..4 {
+            let constraint = random.constraint(3, &[AtMost, Equal]);
+            let (level, weight) = (random.range(0, 2) as u32, random.range(1, 3) as f64);
+            let strength = (level > 0).then_some(Strength { level, weight });
+            entries.push((solver.add(&constraint, strength).unwrap(), constraint, strength));
+            let values =
+                |solver: &Solver| vars.iter().map(|&var| solver.value(var).unwrap()).collect::<Vec<f64>>();
+            let rest = values(&solver);
+            let grid = (0..729).map(|at| [at % 9, at / 9 % 9, at / 81].map(|digit| f64::from(digit - 4)));
+            let best = grid
+                .map(|point| costs(&entries, &rest, &point))
+                .min_by(|a, b| a.partial_cmp(b).unwrap())
+                .unwrap();
+            let result = solver.solve(&[]).map(drop);
+            if best[0] > 0.0 {
+                assert_eq!(result, Err(Error::Infeasible), "seed {seed}");
+                break;
+            }
+            assert_eq!((result, costs(&entries, &rest, &values(&solver))), (Ok(()), best), "seed {seed}");
+        }
+    }
+}

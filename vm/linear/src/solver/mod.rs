@@ -1,5 +1,7 @@
 //! One best point, kept up to date while constraints come and go and values are edited.
 
+mod integers;
+
 use crate::form::finite;
 use crate::number::{Approx, Point};
 use crate::simplex::{Col, Kink, Simplex};
@@ -37,6 +39,7 @@ enum Role {
 pub struct Solver {
     simplex: Simplex,
     roles: Vec<Role>,
+    integers: Vec<Col>,
     changes: Vec<(Var, f64)>,
     conflict: Vec<Handle>,
 }
@@ -55,12 +58,18 @@ impl Solver {
         Ok(Var(col as u32))
     }
 
+    /// A variable that takes only whole values. A solve that searches too long for them gives `TooLarge`.
+    pub fn new_integer(&mut self, value: f64) -> Result<Var, Error> {
+        self.new_var(value).inspect(|var| self.integers.push(var.0 as usize))
+    }
+
     /// Removes a variable that no constraint uses.
     pub fn remove_var(&mut self, var: Var) -> Result<(), Error> {
         let col = self.column(var)?;
         if self.simplex.is_used(col) {
             return Err(Error::Unsupported);
         }
+        self.integers.retain(|&other| other != col);
         self.vacate(col);
         Ok(())
     }
@@ -143,12 +152,11 @@ impl Solver {
             self.simplex.set_bounds(var.0 as usize, at, at);
             self.simplex.set_value(var.0 as usize, at);
         }
-        let solved = self.simplex.optimise();
+        let relaxed = self.simplex.optimise();
+        let solved = relaxed.and_then(|()| self.make_whole());
         self.conflict.clear();
         if solved == Err(Error::Infeasible) {
-            let blamed =
-                self.simplex.conflict().into_iter().filter(|&(col, _)| self.roles[col] == Role::Constraint);
-            self.conflict.extend(blamed.map(|(col, _)| Handle(col as u32)));
+            self.blame(relaxed.is_err());
         }
         if solved.is_ok() {
             edits.iter().for_each(|&(var, value)| self.roles[var.0 as usize] = Role::Variable(value));
@@ -163,6 +171,18 @@ impl Solver {
     /// After `Infeasible`: required constraints that cannot all hold together with the edits.
     pub fn conflict(&self) -> &[Handle] {
         &self.conflict
+    }
+
+    /// Where only whole numbers are lacking, there is no certificate, and every bound is suspect.
+    fn blame(&mut self, has_certificate: bool) {
+        let suspects: Vec<Col> = match has_certificate {
+            true => self.simplex.conflict().into_iter().map(|(col, _)| col).collect(),
+            false => {
+                (0..self.roles.len()).filter(|&col| self.simplex.columns[col].upper.is_finite()).collect()
+            }
+        };
+        let constraints = suspects.into_iter().filter(|&col| self.roles[col] == Role::Constraint);
+        self.conflict.extend(constraints.map(|col| Handle(col as u32)));
     }
 
     /// Puts the corner of each stay at its variable's value.
