@@ -13,7 +13,8 @@ struct
               List.exists (LiveMethods.canDerive test) (List.filter (not o LiveNumbers.handles) inputs)
           | definesOther (Stay _, _) = false
       in
-        case Option.mapPartial (Option.filter (fn {inputs, ...} => not (definesOther (body, inputs)))) (LiveNumbers.admit body) of
+        case Option.mapPartial (Option.filter (fn {inputs, ...} => not (definesOther (body, inputs))))
+               (LiveNumbers.admit body) of
           SOME admission => (LiveNumbers.solver, admission)
         | NONE => (LiveMethods.solver, LiveMethods.admit body)
       end
@@ -92,7 +93,8 @@ struct
     type solver = {solver : LiveSolver.solver, admit : (unit -> bool) -> LiveSolver.admission}
 
     fun solver {name : string, handles : _ -> bool,
-                solve : {tests : (Strength.strength * (unit -> bool)) list, free : _ ref list} -> (_ ref * _) list option}
+                solve : {tests : (Strength.strength * (unit -> bool)) list, free : _ ref list}
+                        -> (_ ref * _) list option}
         : solver =
       let
         fun admit test =

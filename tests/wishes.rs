@@ -1,0 +1,21 @@
+//! Comparators and live constraints against their definitions, by brute force. These programs are apart
+//! from `tests/programs` because they are too long to run with the collector under stress.
+
+mod common;
+
+use common::{dml, stderr, stdout};
+
+fn agrees(program: &str, seeds: &str) {
+    let output = dml().args(["run", program, "--", seeds]).output().unwrap();
+    assert_eq!(stdout(&output), "agreed\n", "{}", stderr(&output));
+}
+
+#[test]
+fn comparators_agree_with_their_definitions() {
+    agrees("tests/wishes/definitions.dml", "60");
+}
+
+#[test]
+fn live_steps_are_best_or_change_nothing() {
+    agrees("tests/wishes/steps.dml", "60");
+}
