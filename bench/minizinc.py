@@ -3,6 +3,7 @@
 
 Each instance is flattened once for each solver and kept in the cache directory. Both run on one thread with the
 model's own search. Time is the processor time of the whole process; the ratio is ours over Gecode's.
+It needs minizinc, fzn-gecode and GNU time.
 """
 import argparse
 import csv
@@ -63,7 +64,7 @@ def limited(seconds: int, command: list) -> tuple[str, resource.struct_rusage]:
     output = process.stdout.read().decode(errors="replace")
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, -signal.SIGKILL, -signal.SIGXCPU):
+    if process.returncode not in (0, -signal.SIGKILL, 128 + signal.SIGKILL):
         output += "\n=====ERROR====="
     return output, usage
 
@@ -90,6 +91,8 @@ def goal_of(model: Path) -> tuple[str, str]:
 
 def solve(command: list, model: Path, seconds: int) -> Run:
     goal, objective_name = goal_of(model)
+    # A child's peak memory includes that of the process it was forked from, so a small one starts it.
+    command = ["time", "-f", "kilobytes=%M", *command]
     output, usage = limited(seconds, [*command, "-s", *([] if goal == "satisfy" else ["-a"]), model])
     values = re.findall(rf"^{objective_name} = (-?\d+);", output, re.MULTILINE)
     if "=====ERROR" in output:
@@ -102,7 +105,8 @@ def solve(command: list, model: Path, seconds: int) -> Run:
         answer = "sat" if goal == "satisfy" else "optimal" if "==========" in output else "feasible"
     nodes = re.findall(r"nodes=(\d+)", output) or ["?"]
     objective = int(values[-1]) if values and goal != "satisfy" else None
-    return Run(answer, objective, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, nodes[-1])
+    megabytes = int(re.findall(r"kilobytes=(\d+)", output)[-1]) / 1024
+    return Run(answer, objective, usage.ru_utime + usage.ru_stime, megabytes, nodes[-1])
 
 
 def contradicts(proof: Run, other: Run, goal: str) -> bool:

@@ -105,7 +105,9 @@ impl<'a> Reader<'a> {
     }
 
     fn file(&mut self, sections: &Object<'a>) -> Read {
-        let solve = sections.get("solve").ok_or("the model has no \"solve\"")?;
+        if let Some(name) = ["variables", "constraints", "solve"].iter().find(|&name| !sections.contains_key(name)) {
+            return Err(format!("the model has no \"{name}\""));
+        }
         let mut defined = Vec::new();
         for (name, item) in self.members(sections.get("variables"))? {
             let variable = self.tree(item)?;
@@ -130,7 +132,7 @@ impl<'a> Reader<'a> {
             let name = self.tree(item)?;
             self.output(text(&name)?)?;
         }
-        let solve = self.tree(solve)?;
+        let solve = self.tree(sections["solve"])?;
         self.solve(&solve)
     }
 

@@ -136,6 +136,7 @@ fn bad_input_is_named_with_its_line() {
         );
     }
     assert_eq!(complaint(""), "line 1: expected a solve item, found the end of the file");
+    assert_eq!(complaint(&JSON.replace("constraints", "rules")), "line 1: the model has no \"constraints\"");
     assert!(complaint(&format!("solve :: {}", "[".repeat(100_000))).contains("nested 100 deep"));
     assert_eq!(complaint(&JSON.replace("[\"x\", 2,", "[\"z\", 2,")), "line 5: `z` is not declared");
     assert_eq!(

@@ -409,11 +409,12 @@ fn cumulative_sees_an_overloaded_interval() {
 fn diffn() {
     for_seeds(250, |rng| {
         let (len, strict) = (rng.below(4) as usize, rng.below(2) == 0);
+        let choices = pick(rng, &[1, 2]);
         let origins = span(pick(rng, &[-1, -1, i64::MAX - 4, i64::MIN + 1]), 4);
         let mut domains = Vec::new();
         for _ in 0..len {
             domains.extend(subsets(rng, 2, &origins, 5 - len));
-            domains.extend([random_domain(rng, 0, 3, 2), random_domain(rng, 0, 3, 1)]);
+            domains.extend([random_domain(rng, 0, 3, choices), random_domain(rng, 0, 3, 1)]);
         }
         let rectangle = |r: &[Var]| Rectangle { origin: [r[0], r[1]], size: [r[2], r[3]] };
         let build = |v: &[Var]| Global::Diffn { rectangles: v.chunks(4).map(rectangle).collect(), strict };
@@ -424,6 +425,16 @@ fn diffn() {
             (0..solid.len()).all(|i| (0..i).all(|j| before(solid[i], solid[j]) || before(solid[j], solid[i])))
         });
     });
+}
+
+#[test]
+fn diffn_sees_that_the_area_is_too_small() {
+    let mut store = Store::default();
+    let size = [store.constant(2).unwrap(); 2];
+    let mut square = |_| Rectangle { origin: [2, 4].map(|most| store.new_var(0, most).unwrap()), size };
+    let rectangles = (0..7).map(&mut square).collect();
+    store.post(Global::Diffn { rectangles, strict: true }.into()).unwrap();
+    assert_eq!(store.propagate(), Err(Halt::Failed));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Rectangles that do not overlap.
 
-use super::Global;
 use super::bitset::{full_word, ones};
 use super::bounds::{add_lows, high, low};
+use super::{Demand, Global};
 use crate::propagator::{Advice, Change, Cost, Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, Outcome, Store, Var};
 
@@ -21,11 +21,28 @@ struct Diffn {
 }
 
 pub(super) fn post(store: &mut Store, rectangles: Vec<Rectangle>, strict: bool) -> Outcome {
+    (0..2).try_for_each(|axis| post_projection(store, &rectangles, axis))?;
     let (domains, words) = (store.domains_mut(), rectangles.len().div_ceil(64));
     let moved = domains.new_cells(words);
     (0..words).for_each(|at| domains.set_cell(moved, at, full_word(rectangles.len(), at)));
     store.add_propagator(Diffn { rectangles: rectangles.into(), strict, moved });
     Ok(())
+}
+
+/// Seen along one axis, rectangles of known sizes are tasks that share the room across it.
+fn post_projection(store: &mut Store, rectangles: &[Rectangle], axis: usize) -> Outcome {
+    let across = 1 - axis;
+    let top = |rectangle: &Rectangle| high(store, rectangle.origin[across]) + high(store, rectangle.size[across]);
+    let bottom = rectangles.iter().map(|rectangle| low(store, rectangle.origin[across])).min();
+    let room = rectangles.iter().map(top).max().zip(bottom).and_then(|(top, bottom)| i32::try_from(top - bottom).ok());
+    // The variable is made in any case, so that its number does not depend on domains.
+    let capacity = store.new_helper(room.unwrap_or(0).into(), room.unwrap_or(0).into())?;
+    let is_known = |&size: &Var| store.value(size).is_some_and(|size| size >= 0);
+    if room.is_none() || rectangles.len() < 3 || !rectangles.iter().flat_map(|rectangle| &rectangle.size).all(is_known) {
+        return Ok(());
+    }
+    let task = |&Rectangle { origin, size }| Demand { start: origin[axis], duration: size[axis], height: size[across] };
+    store.post(Global::Cumulative { tasks: rectangles.iter().map(task).collect(), capacity }.into())
 }
 
 impl Diffn {
