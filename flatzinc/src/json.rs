@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::annotation::{self, Annotation};
 use crate::layout::Output;
-use crate::model::{Model, Operand, Ranges, Term};
+use crate::model::{Model, Operand, Origin, Ranges, Term};
 use crate::names::Names;
 use crate::search::{Goal, Search};
 use crate::text::{NO_FLOATS, NO_SETS};
@@ -105,7 +105,9 @@ impl<'a> Reader<'a> {
     }
 
     fn file(&mut self, sections: &Object<'a>) -> Read {
-        if let Some(name) = ["variables", "constraints", "solve"].iter().find(|&name| !sections.contains_key(name)) {
+        if let Some(name) =
+            ["variables", "constraints", "solve"].iter().find(|&name| !sections.contains_key(name))
+        {
             return Err(format!("the model has no \"{name}\""));
         }
         let mut defined = Vec::new();
@@ -144,8 +146,9 @@ impl<'a> Reader<'a> {
             "set of int" => return Err(NO_SETS.into()),
             other => return Err(format!("there is no type \"{other}\"")),
         };
-        let is_introduced = variable["introduced"] == true;
-        let operand = self.model.add_variable(is_bool, is_introduced)?;
+        let origin =
+            Origin { is_introduced: variable["introduced"] == true, is_defined: variable["defined"] == true };
+        let operand = self.model.add_variable(is_bool, origin)?;
         if let Some(domain) = variable.get("domain") {
             self.model.confine(operand, &ranges(domain)?);
         }

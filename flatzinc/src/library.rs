@@ -49,5 +49,4 @@ pub const LIBRARY: &[(&str, &str)] = files![
     "redefinitions",
     "redefinitions-2.0",
     "redefinitions-2.0.2",
-    "redefinitions-2.2.1",
 ];

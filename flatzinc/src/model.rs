@@ -44,8 +44,15 @@ pub(crate) struct Variable {
     /// An earlier variable that this one is equal to, or itself.
     pub leader: u32,
     pub is_bool: bool,
-    /// The compiler made it, so the other variables probably determine it.
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Origin {
+    /// The compiler made it, not the modeller.
     pub is_introduced: bool,
+    /// A constraint gives its value from those of other variables.
+    pub is_defined: bool,
 }
 
 /// How a constraint's last argument is tied to the rest.
@@ -159,16 +166,10 @@ impl Model {
         Ok((self.items.len() as u32, end))
     }
 
-    pub(crate) fn add_variable(&mut self, is_bool: bool, is_introduced: bool) -> Result<Operand, String> {
+    pub(crate) fn add_variable(&mut self, is_bool: bool, origin: Origin) -> Result<Operand, String> {
         let (min, max) = if is_bool { (0, 1) } else { (NEG_INFINITY, INFINITY) };
         let operand = Operand::at(Operand::VAR, self.variables.len())?;
-        self.variables.push(Variable {
-            min,
-            max,
-            leader: self.variables.len() as u32,
-            is_bool,
-            is_introduced,
-        });
+        self.variables.push(Variable { min, max, leader: self.variables.len() as u32, is_bool, origin });
         Ok(operand)
     }
 

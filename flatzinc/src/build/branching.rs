@@ -1,7 +1,7 @@
 //! The branchers: those that the annotations ask for, and then some for the variables that they leave out.
 
 use super::{Builder, Plan, Posted};
-use crate::model::{Operand, Term};
+use crate::model::{Operand, Origin, Term};
 use crate::search::Goal;
 use dml_fd::{Brancher, NEG_INFINITY, Outcome, ValueChoice, Var, VarChoice};
 use rustc_hash::FxHashMap;
@@ -33,12 +33,12 @@ impl Builder<'_> {
         operands.iter().filter_map(var).collect()
     }
 
-    /// The variables that the modeller declared: integers first, and then Booleans.
-    fn declared(&self) -> [Vec<Var>; 2] {
+    /// The variables of some origin: the integers, and the Booleans.
+    fn having(&self, is_wanted: fn(Origin) -> bool) -> [Vec<Var>; 2] {
         [false, true].map(|is_bool| {
             let variables = self.model.variables.iter().zip(&self.vars);
             let wanted =
-                variables.filter(|(variable, _)| !variable.is_introduced && variable.is_bool == is_bool);
+                variables.filter(|(variable, _)| is_wanted(variable.origin) && variable.is_bool == is_bool);
             wanted.map(|(_, &var)| var).collect()
         })
     }
@@ -62,7 +62,7 @@ impl Builder<'_> {
             }
         }
         let enumerate = plan.enumerate && search.goal == Goal::Satisfy;
-        for vars in self.declared().into_iter().filter(|_| !enumerate) {
+        for vars in self.having(|origin| !origin.is_introduced).into_iter().filter(|_| !enumerate) {
             phases.add(others(vars), VarChoice::DomWDeg, ValueChoice::Min);
         }
         phases.add(others(outputs.clone()), VarChoice::DomWDeg, ValueChoice::Min);
@@ -74,8 +74,9 @@ impl Builder<'_> {
         };
         let best = if search.goal == Goal::Maximize { ValueChoice::Max } else { ValueChoice::Min };
         phases.add([objective], VarChoice::InputOrder, best);
-        if !enumerate {
-            phases.add(self.vars.iter().copied(), VarChoice::InputOrder, ValueChoice::Min);
+        // What is left after these is nearly always easy, and a witness needs no clones.
+        for vars in self.having(|origin| !origin.is_defined).into_iter().filter(|_| !enumerate) {
+            phases.add(vars, VarChoice::DomWDeg, ValueChoice::Min);
         }
         self.add_branchers(phases.branchers, plan);
         Ok(Posted { outputs, objective, decisions })

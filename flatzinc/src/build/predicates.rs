@@ -190,6 +190,9 @@ fn linear(a: &mut Arguments, relation: Relation, gap: i64) -> Built {
 }
 
 fn power(a: &mut Arguments) -> Built {
+    if a.value(a.operands[1]) == Some(2) {
+        return Ok(Constraint::Times { x: a.var(0)?, y: a.var(0)?, result: a.var(2)? });
+    }
     Ok(Constraint::Pow { x: a.var(0)?, y: a.var(1)?, result: a.var(2)? })
 }
 

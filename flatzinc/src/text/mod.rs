@@ -6,7 +6,7 @@ mod lexer;
 use crate::Error;
 use crate::annotation::{self, Annotation};
 use crate::layout::Output;
-use crate::model::{Model, Operand, Term, type_name};
+use crate::model::{Model, Operand, Origin, Term, type_name};
 use crate::names::Names;
 use crate::search::{Goal, Search};
 use dml_fd::Strength;
@@ -46,7 +46,7 @@ enum Type {
 struct Marks {
     is_output: bool,
     index_ranges: Option<Vec<(i64, i64)>>,
-    is_introduced: bool,
+    origin: Origin,
     strength: Strength,
 }
 
@@ -148,7 +148,8 @@ impl<'a> Parser<'a> {
             }
             match self.name()? {
                 "output_var" => marks.is_output = true,
-                "var_is_introduced" => marks.is_introduced = true,
+                "var_is_introduced" => marks.origin.is_introduced = true,
+                "is_defined_var" => marks.origin.is_defined = true,
                 "output_array" => {
                     let domain = std::mem::take(&mut self.ranges);
                     self.expect(Token::Symbol(b'('))?;
@@ -225,7 +226,7 @@ impl<'a> Parser<'a> {
         let (name, marks) = (self.name()?, self.marks()?);
         let domain = std::mem::take(&mut self.ranges);
         let operand = if is_var && self.token != Token::Symbol(b'=') {
-            self.fresh(length, base == Type::Bool, marks.is_introduced)?
+            self.fresh(length, base == Type::Bool, marks.origin)?
         } else {
             self.expect(Token::Symbol(b'='))?;
             self.expression()?
@@ -261,14 +262,13 @@ impl<'a> Parser<'a> {
     }
 
     /// A new variable, or an array of them, as older FlatZinc declares it.
-    fn fresh(&mut self, length: Option<i64>, is_bool: bool, is_introduced: bool) -> Parsed<Operand> {
-        let Some(length) = length else { return self.model.add_variable(is_bool, is_introduced) };
+    fn fresh(&mut self, length: Option<i64>, is_bool: bool, origin: Origin) -> Parsed<Operand> {
+        let Some(length) = length else { return self.model.add_variable(is_bool, origin) };
         if length > 1 << 24 {
             return Err("an array of so many variables must list them".into());
         }
-        let items = (0..length)
-            .map(|_| self.model.add_variable(is_bool, is_introduced))
-            .collect::<Parsed<Vec<_>>>()?;
+        let items =
+            (0..length).map(|_| self.model.add_variable(is_bool, origin)).collect::<Parsed<Vec<_>>>()?;
         self.model.add_array(&items)
     }
 

@@ -32,16 +32,29 @@ pub(super) fn post(store: &mut Store, rectangles: Vec<Rectangle>, strict: bool) 
 /// Seen along one axis, rectangles of known sizes are tasks that share the room across it.
 fn post_projection(store: &mut Store, rectangles: &[Rectangle], axis: usize) -> Outcome {
     let across = 1 - axis;
-    let top = |rectangle: &Rectangle| high(store, rectangle.origin[across]) + high(store, rectangle.size[across]);
+    let top =
+        |rectangle: &Rectangle| high(store, rectangle.origin[across]) + high(store, rectangle.size[across]);
     let bottom = rectangles.iter().map(|rectangle| low(store, rectangle.origin[across])).min();
-    let room = rectangles.iter().map(top).max().zip(bottom).and_then(|(top, bottom)| i32::try_from(top - bottom).ok());
+    let room = rectangles
+        .iter()
+        .map(top)
+        .max()
+        .zip(bottom)
+        .and_then(|(top, bottom)| i32::try_from(top - bottom).ok());
     // The variable is made in any case, so that its number does not depend on domains.
     let capacity = store.new_helper(room.unwrap_or(0).into(), room.unwrap_or(0).into())?;
     let is_known = |&size: &Var| store.value(size).is_some_and(|size| size >= 0);
-    if room.is_none() || rectangles.len() < 3 || !rectangles.iter().flat_map(|rectangle| &rectangle.size).all(is_known) {
+    if room.is_none()
+        || rectangles.len() < 3
+        || !rectangles.iter().flat_map(|rectangle| &rectangle.size).all(is_known)
+    {
         return Ok(());
     }
-    let task = |&Rectangle { origin, size }| Demand { start: origin[axis], duration: size[axis], height: size[across] };
+    let task = |&Rectangle { origin, size }| Demand {
+        start: origin[axis],
+        duration: size[axis],
+        height: size[across],
+    };
     store.post(Global::Cumulative { tasks: rectangles.iter().map(task).collect(), capacity }.into())
 }
 

@@ -6,7 +6,7 @@ use super::bounds::confine;
 use super::pairs::Pairs;
 use super::ranks::Ranks;
 use crate::propagator::{Events, Propagator, Status, Subscriber};
-use crate::{Cells, Constraint, Domains, Halt, Outcome, Store, Var};
+use crate::{Cells, Constraint, Domains, Halt, IntSet, Outcome, Store, Var};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -64,13 +64,17 @@ thread_local! {
 pub(super) fn post(store: &mut Store, index: Var, offset: i64, array: Rc<Constants>, result: Var) -> Outcome {
     let domains = store.domains_mut();
     confine(domains, index, offset, array.items.len())?;
-    domains.keep_ranges(result, array.ranks.set.ranges())?;
+    // Holes cost memory in every clone, so none are made for the items that the index cannot reach.
+    let mut reachable = vec![0; array.ranks.words()];
+    domains.values(index).for_each(|at| insert(&mut reachable, array.items[(at - offset) as usize] as usize));
+    let values = IntSet::from_values(members(&reachable).map(|rank| array.ranks.value(rank)));
+    domains.keep_ranges(result, values.ranges())?;
     if let (Some(partners), Some(y_origin)) = (array.partners.clone(), array.ranks.small_origin()) {
         let source = Global::Lookup { index, offset, array, result };
         store.add_propagator(Pairs { x: index, x_origin: offset, y: result, y_origin, partners, source });
     } else {
         let known = domains.new_cells(array.ranks.words());
-        array.ranks.used.iter().enumerate().for_each(|(at, &word)| domains.set_cell(known, at, word));
+        reachable.iter().enumerate().for_each(|(at, &word)| domains.set_cell(known, at, word));
         store.add_propagator(Lookup { index, offset, array, result, known });
     }
     Ok(())

@@ -1,1 +1,0 @@
-predicate int_pow_fixed(var int: x, int: n, var int: y);
