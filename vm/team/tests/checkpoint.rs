@@ -3,7 +3,9 @@
 
 use dml_team::checkpoint::{Checkpoint, Refusal};
 use dml_team::ledger::{Ledger, Tally};
+use dml_team::wire::digest;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 fn ledger() -> Ledger {
     Ledger {
@@ -54,5 +56,30 @@ fn every_truncation_and_flipped_bit_is_refused() {
     for bytes in truncated.chain(flipped) {
         std::fs::write(&path, &bytes).unwrap();
         assert!(matches!(Checkpoint::open(&path, 1), Err(Refusal::Damaged | Refusal::NotACheckpoint)));
+    }
+}
+
+/// Damage that comes with a good digest gets as far as the parser. `DML_FUZZ_SECONDS` says for how long to try.
+#[test]
+fn no_content_makes_the_reader_panic() {
+    let path = saved("fuzzed");
+    let good = std::fs::read(&path).unwrap();
+    let seconds = std::env::var("DML_FUZZ_SECONDS").map_or(1, |seconds| seconds.parse().unwrap());
+    let (end, mut state) = (Instant::now() + Duration::from_secs(seconds), 1u64);
+    let mut below = |bound: usize| {
+        state = digest([&state.to_le_bytes()[..]]);
+        (state >> 20) as usize % bound
+    };
+    while Instant::now() < end {
+        let mut bytes = good[..good.len() - 8].to_vec();
+        for _ in 0..=below(4) {
+            let at = below(bytes.len());
+            let filling = [0xff, 0x80, 0, below(256) as u8][below(4)];
+            bytes.splice(at..at + below(2), vec![filling; below(11)]);
+        }
+        bytes.extend(digest([&bytes[..]]).to_le_bytes());
+        std::fs::write(&path, &bytes).unwrap();
+        let outcome = Checkpoint::open(&path, 1).and_then(|mut file| file.start(10, Ledger::default()));
+        assert!(!matches!(outcome, Err(Refusal::Unreadable(_))));
     }
 }
