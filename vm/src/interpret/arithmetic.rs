@@ -140,14 +140,10 @@ impl Machine {
 
     pub(crate) fn compare(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
         let (left, right) = (self.deref(left), self.deref(right));
-        let outcome = self.relate(op, left, right)?;
-        if self.is_wishing() {
-            self.note_comparison(op, left, right, outcome);
-        }
-        Ok(outcome)
+        if self.is_wishing() { self.compare_in_wish(op, left, right) } else { self.relate(op, left, right) }
     }
 
-    fn relate(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
+    pub(crate) fn relate(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
         if matches!(op, CompareOp::Eq | CompareOp::Ne) {
             let equal = if let Some((left, right)) = self.reals(left, right) {
                 Value::bool(left == right)

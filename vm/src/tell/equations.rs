@@ -61,7 +61,8 @@ impl Machine {
         if open.is_logic_variable() || other.is_logic_variable() {
             Ok(self.new_term(Op::Same, Sort::Boolean, &[open, other]))
         } else if let Some(&[left, right]) = self.as_numbers(&[open, other]).as_deref() {
-            Ok(self.number_equation(left, right))
+            let equation = self.number_equation(left, right);
+            Ok(self.without_distance(equation))
         } else {
             [open, other]
                 .into_iter()

@@ -6,6 +6,7 @@
 
 use super::{Mode, Op, Sort};
 use crate::machine::Machine;
+use crate::primitive::Outcome;
 use crate::value::Value;
 use dml_compiler::bytecode::CompareOp;
 
@@ -17,10 +18,32 @@ impl Machine {
             .is_some_and(|telling| telling.mode == Mode::Wish && telling.plain_below.is_none())
     }
 
-    pub(crate) fn note_comparison(&mut self, op: CompareOp, left: Value, right: Value, outcome: Value) {
-        let is_miss =
-            outcome == Value::FALSE && self.sort(left).is_numeric() && self.sort(right).is_numeric();
+    pub(crate) fn compare_in_wish(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
+        let is_number = |side| self.sort(side).is_numeric();
+        let is_real_choice = |side| {
+            self.as_selection(side)
+                .is_some_and(|(_, items)| items.fields().all(|item| self.sort(item) == Sort::Real))
+        };
+        let are_numbers = is_number(left) && is_number(right);
+        let has_choice =
+            !are_numbers && [left, right].into_iter().all(|side| is_number(side) || is_real_choice(side));
+        let outcome = if has_choice && self.is_telling() {
+            self.comparison(op, left, right)
+        } else {
+            self.relate(op, left, right)?
+        };
+        let is_miss = are_numbers && outcome == Value::FALSE;
         self.telling_mut().missed = if is_miss { self.comparison(op, left, right) } else { Value::EMPTY };
+        Ok(outcome)
+    }
+
+    /// Hides an equation on the numbers that stand for other values, whose difference means nothing.
+    pub(super) fn without_distance(&mut self, equation: Value) -> Value {
+        if self.is_wishing() && equation.is_open() {
+            self.new_term(Op::Eq, Sort::Boolean, &[equation, Value::TRUE])
+        } else {
+            equation
+        }
     }
 
     fn comparison(&mut self, op: CompareOp, left: Value, right: Value) -> Value {
