@@ -38,6 +38,18 @@ impl Registers {
         self.0.get(register / 64).is_some_and(|word| word >> (register % 64) & 1 == 1)
     }
 
+    #[inline]
+    pub fn for_each_absent(&self, bound: usize, mut visit: impl FnMut(usize)) {
+        for first in (0..bound).step_by(64) {
+            let within = u64::MAX >> (64 - (bound - first).min(64));
+            let mut absent = !self.0.get(first / 64).copied().unwrap_or(0) & within;
+            while absent != 0 {
+                visit(first + absent.trailing_zeros() as usize);
+                absent &= absent - 1;
+            }
+        }
+    }
+
     /// One past the highest.
     #[inline]
     pub fn bound(&self) -> usize {

@@ -29,6 +29,8 @@ use thread_field::{BELOW, CONTEXT, LINK, PLACE, WORDS};
 
 /// A segment takes frames until it has this many words.
 const SEGMENT_WORDS: usize = 96;
+/// The newest part is shorter, since a thread that waits often copies it every time.
+const NEWEST_WORDS: usize = 24;
 
 /// A frame that starts a segment.
 #[derive(Clone, Copy)]
@@ -175,8 +177,13 @@ impl Machine {
         // SAFETY: the address is that of a loaded instruction.
         let slot = WORDS + offset + usize::from(unsafe { (*self.core.cell_at(address)).a });
         let copy = self.heap.allocate_blank(Kind::Thread, 0, thread.len().max(slot + 1));
-        let fields = thread.fields().chain(std::iter::repeat(Value::EMPTY)).take(copy.len());
-        fields.enumerate().for_each(|(index, field)| copy.init(index, field));
+        // SAFETY: the copy is at least as long.
+        unsafe {
+            (copy.address() as *mut u64)
+                .add(1)
+                .copy_from_nonoverlapping(thread.words().as_ptr(), thread.len())
+        };
+        (thread.len()..slot).for_each(|index| copy.init(index, Value::EMPTY));
         copy.init(PLACE, place(address + 1, offset));
         copy.init(slot, result);
         copy
@@ -203,10 +210,8 @@ impl Machine {
         let live = self.program.live(address, moment);
         debug_assert!(size.is_none_or(|size| live.bound() <= size), "a call overwrites a live register");
         let size = size.unwrap_or(live.bound());
-        for register in (0..size).filter(|&register| !live.contains(register)) {
-            // SAFETY: the register is within its frame.
-            unsafe { *fp.add(register) = Value::EMPTY };
-        }
+        // SAFETY: the registers are within their frame.
+        live.for_each_absent(size, |register| unsafe { *fp.add(register) = Value::EMPTY });
         size
     }
 
@@ -221,7 +226,8 @@ impl Machine {
             let (call, caller) = caller_of(fp);
             let address = self.core.address_of(call);
             self.clear_dead(caller, Some((fp as usize - caller as usize) / 8 - 1), address, Moment::During);
-            if part.end as usize - caller as usize > 8 * SEGMENT_WORDS {
+            let room = if part.end == end { NEWEST_WORDS } else { SEGMENT_WORDS };
+            if part.end as usize - caller as usize > 8 * room {
                 self.core.frames.push(part);
                 part = Boundary { start: caller, end: fp, fp: caller, address };
             }

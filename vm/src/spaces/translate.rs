@@ -8,7 +8,36 @@ use crate::heap::{Kind, Object};
 use crate::machine::Machine;
 use crate::value::{Local, Table, Value};
 use dml_fd::{IntSet, Var};
-use rustc_hash::FxHashMap;
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
+
+/// Keeps neighbouring addresses and indices in neighbouring buckets, since they are met together.
+#[derive(Default)]
+struct NeighbourHasher(u64);
+
+impl Hasher for NeighbourHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.0 = self.0.rotate_left(8) ^ u64::from(byte));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        self.0 = word;
+    }
+
+    fn write_usize(&mut self, address: usize) {
+        self.0 = address as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let position = if Value(self.0).is_pointer() { self.0 >> 3 } else { self.0.rotate_right(32) };
+        let neighbourhood = (position >> 5).wrapping_mul(SCATTER) >> 24;
+        // The table tells keys apart by the top bits.
+        position.wrapping_mul(SCATTER) & 0x7f << 57 | (neighbourhood + (position & 31) / 2)
+    }
+}
+
+type Map<K, V> = HashMap<K, V, BuildHasherDefault<NeighbourHasher>>;
 
 /// The numbers in the current space of the child's solver variables. Without them, each open one
 /// becomes a variable with the same domain and no constraints.
@@ -22,13 +51,13 @@ pub(super) struct Translation {
     child: SpaceId,
     depth: usize,
     absorbed: Absorbed,
-    images: FxHashMap<Value, Value>,
+    images: Map<Value, Value>,
 }
 
 /// The objects that the roots reach, and which of them lead to the child's tables.
 #[derive(Default)]
 struct Survey {
-    numbers: FxHashMap<Object, usize>,
+    numbers: Map<Object, usize>,
     objects: Vec<Object>,
     /// Pairs of an object's number and that of an object that holds it.
     edges: Vec<(usize, usize)>,
@@ -126,7 +155,7 @@ impl Machine {
     ) -> Translation {
         let (depth, merging) = (self.spaces[child].depth, absorbed.is_some());
         let absorbed = absorbed.unwrap_or_default();
-        let mut translation = Translation { child, depth, absorbed, images: FxHashMap::default() };
+        let mut translation = Translation { child, depth, absorbed, images: Map::default() };
         let mut survey = translation.survey(self, roots);
         let copied = survey.objects_to_copy();
         for &object in &copied {

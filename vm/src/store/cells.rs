@@ -1,12 +1,13 @@
 //! A space's mutable words.
 
+use super::table::Table;
 use crate::collect::{Pass, Visit};
 use crate::heap::Object;
 use crate::machine::Machine;
 use crate::spaces::SpaceId;
 use crate::value::{Local, Value};
 use rustc_hash::FxHashMap;
-use std::cell::Cell;
+
 use std::rc::Rc;
 
 /// Names a cell that is made when first needed.
@@ -29,52 +30,34 @@ pub(crate) enum Key {
 }
 
 #[derive(Clone, Default)]
-struct Table {
-    /// `Cell`s, because the collector mends them in place while they are shared.
-    values: Vec<Cell<Value>>,
-    young_from: Cell<usize>,
-    visited_in: Cell<u64>,
-}
-
-/// Clones share the table until one of them writes.
-#[derive(Clone, Default)]
 pub(crate) struct Cells {
-    table: Option<Rc<Table>>,
+    table: Table,
     keys: Option<Rc<FxHashMap<Key, u32>>>,
 }
 
 impl Cells {
-    pub fn len(&self) -> usize {
-        self.table.as_ref().map_or(0, |table| table.values.len())
+    pub fn unshared_bytes(&self) -> usize {
+        self.table.unshared_bytes()
     }
 
-    pub fn unshared_bytes(&self) -> usize {
-        self.table.as_ref().map_or(0, |table| 8 * table.values.len() / Rc::strong_count(table))
+    pub fn copy_bytes(&self) -> usize {
+        self.table.copy_bytes()
     }
 
     #[inline]
     pub fn get(&self, index: u32) -> Value {
-        self.table
-            .as_ref()
-            .and_then(|table| table.values.get(index as usize))
-            .map_or(Value::IRRELEVANT, Cell::get)
-    }
-
-    #[inline]
-    fn writable_from(&mut self, index: usize) -> &mut Vec<Cell<Value>> {
-        let table = Rc::make_mut(self.table.get_or_insert_default());
-        table.young_from.set(table.young_from.get().min(index));
-        &mut table.values
+        self.table.get(index as usize).unwrap_or(Value::IRRELEVANT)
     }
 
     #[inline]
     pub fn set(&mut self, index: u32, value: Value) {
-        self.writable_from(index as usize)[index as usize].set(value);
+        self.table.set(index as usize, value);
     }
 
+    /// Gives the index of the first.
     pub fn push(&mut self, values: &[Value]) -> u32 {
-        let index = self.len();
-        self.writable_from(index).extend(values.iter().copied().map(Cell::new));
+        let index = self.table.len();
+        values.iter().for_each(|&value| self.table.push(value));
         u32::try_from(index).unwrap_or_else(|_| crate::limits::exit_out_of_memory())
     }
 
@@ -111,23 +94,13 @@ impl Cells {
 
     /// Renames the named cells, and makes the table this space's own.
     pub fn rekey(&mut self, rename: impl Fn(Key) -> Key) {
-        self.writable_from(0);
+        self.table.unshare();
         self.keys =
             self.keys.take().map(|keys| Rc::new(keys.iter().map(|(&key, &at)| (rename(key), at)).collect()));
     }
 
     pub fn visit(&self, pass: Pass, visit: Visit) {
-        let Some(table) =
-            self.table.as_ref().filter(|table| table.visited_in.replace(pass.number) != pass.number)
-        else {
-            return;
-        };
-        let from = if pass.young_only { table.young_from.replace(table.values.len()) } else { 0 };
-        for cell in &table.values[from..] {
-            let mut value = cell.get();
-            visit(&mut value);
-            cell.set(value);
-        }
+        self.table.visit(pass, visit);
     }
 }
 

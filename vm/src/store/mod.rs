@@ -9,6 +9,7 @@ mod entail;
 mod features;
 mod pairs;
 mod references;
+mod table;
 mod trail;
 mod unify;
 mod variables;
