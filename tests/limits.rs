@@ -51,7 +51,7 @@ fn streams_dead_threads_and_dead_spaces_are_collected() {
             "let val stream = lvar ()
                  fun produce (n, tail) =
                    if n > 3000000 then ignore (tail <- []) else let val next = lvar () in tail <- n :: next; produce (n + 1, next) end
-             in spawn produce (1, stream); foldl op + 0 stream end",
+             in spawn produce (1, stream); foldl (fn (n, sum) => sum + length (List.tabulate (n mod 3, ignore)) - n mod 3 + n) 0 stream end",
             "4500001500000\n",
         ),
         ("let fun go 0 = 0 | go n = (spawn wait (lvar ()); go (n - 1)) in go 1000000 end", "0\n"),

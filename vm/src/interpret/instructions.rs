@@ -18,7 +18,13 @@ impl Machine {
         let instr = routine.instr(address);
         if !self.is_speculating() {
             // The next instruction to read these then takes its fast path.
-            flow::reads(instr, |register| self.core.set(register, self.deref(self.core.get(register))));
+            flow::reads(instr, |register| {
+                let value = self.core.get(register);
+                if value.is_open() {
+                    self.core.set(register, self.deref(value));
+                    self.scheduler.variables_followed = self.scheduler.variables_followed.saturating_add(1);
+                }
+            });
         }
         let jump = match *instr {
             Instr::Primitive { .. } => return self.run_primitive(),

@@ -16,13 +16,20 @@ use dml_compiler::bytecode::con;
 
 /// How many calls and loops a thread makes before the next one has its turn.
 const TIME_SLICE: isize = 20_000;
+/// A thread that is catching up with a stream gets up to this many slices in a row. Otherwise a
+/// consumer that is slower than its producer would fall ever further behind, and memory would fill.
+const SLICES_TO_CATCH_UP: u32 = 64;
+/// Following this many bound variables in one slice counts as catching up.
+const STREAM_READS: u32 = 16;
+/// A `tell` that may yet be undone is not interleaved with other threads, unless it runs this long.
+const SLICES_IN_TRANSACTION: u32 = 1000;
 
 impl Machine {
     /// Runs the thread on the stack until it waits, ends or has had its turn. `first` is the
     /// outcome of something done on its behalf.
     pub(crate) fn run_thread(&mut self, first: Outcome<()>) -> Result<(), Fault> {
-        self.core.fuel = TIME_SLICE;
-        let mut outcome = first;
+        (self.core.fuel, self.scheduler.variables_followed) = (TIME_SLICE, 0);
+        let (mut outcome, mut slices) = (first, 0);
         loop {
             while let Err(stop) = outcome {
                 outcome = match stop {
@@ -36,8 +43,9 @@ impl Machine {
             let is_due = self.heap.wants_collection || self.core.fuel < 0 || self.core.is_stack_full();
             if is_due || self.limits.alarm.is_requested() || self.config.stress_collector {
                 self.check_alarm()?;
-                // A `tell` that may yet be undone is not interleaved with other threads.
-                if self.core.fuel < 0 && !self.trail.in_transaction() {
+                slices += u32::from(self.core.fuel < 0);
+                if self.core.fuel < 0 && self.is_turn_over(slices) {
+                    self.close_transactions(true);
                     self.preempt();
                     return Ok(());
                 }
@@ -45,6 +53,15 @@ impl Machine {
             }
             outcome = self.run_some();
         }
+    }
+
+    fn is_turn_over(&mut self, slices: u32) -> bool {
+        let is_catching_up = std::mem::take(&mut self.scheduler.variables_followed) >= STREAM_READS;
+        if self.trail.in_transaction() {
+            let others_wait = self.scheduler.ready.len() + self.spaces.here().runnable.len() > 0;
+            return slices >= SLICES_IN_TRANSACTION && others_wait;
+        }
+        !is_catching_up || slices >= SLICES_TO_CATCH_UP
     }
 
     #[inline]

@@ -29,6 +29,8 @@ pub(crate) struct Scheduler {
     pub is_running: bool,
     /// Of the running thread. Threads, choices and branchers are ordered by age within a space.
     pub age: u64,
+    /// By the running thread, in this slice.
+    pub variables_followed: u32,
     main_age: u64,
     main_result: Option<Value>,
     /// The main thread as it last waited, and what for.
