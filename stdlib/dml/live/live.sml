@@ -22,7 +22,7 @@ struct
     fun enabled (strength : Strength.strength, body : body, admit : _) : LiveGraph.constraint =
       let
         val constraint = {rule = {id = LiveStep.newId (), body = body, strength = strength},
-                          admit = admit, placed = ref NONE, stale = ref false}
+                          admit = admit, placed = ref NONE, stale = ref false, rebuilt = ref (0, 0)}
       in
         LiveStep.enable constraint; constraint
       end

@@ -130,6 +130,8 @@ pub struct Simplex {
     stale: bool,
     /// A basic column may be out of its bounds.
     doubtful: bool,
+    /// The last solve ended in numbers that are no place to start from.
+    spoilt: bool,
     scratch: Scratch,
 }
 
@@ -304,6 +306,17 @@ impl Simplex {
             factor.solve(by_row, by_column);
         }
         any
+    }
+
+    /// Goes back to the basis of the rows' own columns, with the others at their kinks or near zero.
+    fn restart(&mut self) {
+        for column in &mut self.columns {
+            column.basic = column.row.is_some();
+            column.value = column.kink.map_or(Point::default(), |kink| kink.at);
+            column.clamp();
+        }
+        self.scratch.factor.invalidate();
+        self.stale = true;
     }
 
     /// Recomputes the basic columns.

@@ -99,7 +99,17 @@ impl Simplex {
         any
     }
 
-    fn run(&mut self, with_costs: bool, mut known_feasible: bool) -> Result<(), Error> {
+    fn run(&mut self, with_costs: bool, known_feasible: bool) -> Result<(), Error> {
+        if self.spoilt {
+            self.restart();
+        }
+        let result = self.iterate(with_costs, known_feasible);
+        self.spoilt = matches!(result, Err(Error::NotFinite | Error::Unstable));
+        self.stale |= self.spoilt;
+        result
+    }
+
+    fn iterate(&mut self, with_costs: bool, mut known_feasible: bool) -> Result<(), Error> {
         let (mut stalled, mut relapses, mut was_feasible) = (0, 0, false);
         let limit = 10_000 + 200 * self.columns.len();
         for round in 0..limit {

@@ -155,3 +155,13 @@ fn whole_numbers_are_best_among_whole_numbers() {
         }
     }
 }
+
+#[test]
+fn an_overflow_leaves_the_solver_usable() {
+    let mut solver = Solver::default();
+    let [a, b, c] = [0.0; 3].map(|value| solver.new_var(value).unwrap());
+    solver.add(&Constraint::new(Form::new([(a, 1e10), (b, -1.0)], 0.0), Equal), None).unwrap();
+    assert_eq!(solver.solve(&[(a, 1e300)]), Err(Error::NotFinite));
+    assert_eq!(solver.solve(&[(c, 1.0)]), Ok(&[][..]));
+    assert_eq!(solver.solve(&[(a, 2.0)]), Ok(&[(b, 2e10)][..]));
+}

@@ -312,4 +312,8 @@ fn bad_numbers_are_refused_and_change_nothing() {
     assert_eq!(store.post_all(&overflowing), Err(Error::NotFinite));
     assert_eq!(store.bounds(&Var(0).into()), Ok((f64::NEG_INFINITY, f64::INFINITY)));
     assert_eq!(store.take_fixed(), []);
+    store.post(&constraint(&[(0, 1e10), (1, -1.0)], 0.0, Equal)).unwrap();
+    assert_eq!(store.post(&constraint(&[(1, 1.0)], -1.0, AtMost)), Ok(()));
+    assert!(store.post(&constraint(&[(0, -1.0)], 1e300, AtMost)).is_err());
+    assert_eq!(store.bounds(&Var(1).into()), Ok((f64::NEG_INFINITY, 1.0)));
 }
