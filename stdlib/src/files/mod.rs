@@ -6,11 +6,13 @@ mod reader;
 use crate::os::{answer, path, require_access, system_error, unit};
 use dml_compiler::bytecode::con;
 use dml_vm::{Fault, Machine, Outcome, Primitive, Stop, Value, raise};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use parking_lot::Mutex;
 use reader::{Reader, Request};
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -169,25 +171,32 @@ fn read(vm: &mut Machine, number: Value, request: Request) -> Outcome {
     let Stream::Input { reader, is_regular } = &*stream else {
         return Err(wrong_direction(vm, "an input", "an output"));
     };
+    let is_typed = || number == STDIN && io::stdin().is_terminal();
     if let Some(mut reader) = if *is_regular { Some(reader.lock()) } else { reader.try_lock() } {
         loop {
             vm.reserve(reader.buffered())?;
             if let Some(bytes) = reader.serve(request) {
                 return Ok(reply(vm, bytes));
-            } else if !is_regular {
+            } else if !(*is_regular || is_typed() && stdin_has_input(PollTimeout::ZERO)) {
                 break;
             }
             reader.fill_for(request).map_err(|error| system_error(vm, &error))?;
         }
     }
-    // A prompt must show before the wait.
-    flush_output(vm)?;
+    if is_typed() {
+        // A read that outlived Ctrl-C would take the REPL's next line, so this only watches.
+        return vm.blocking(|| stdin_has_input(PollTimeout::NONE), |_, _| Err(Stop::Retry));
+    }
     // The job consumes nothing, so no input is lost if its thread is gone by then.
     let job = move || match &*stream {
         Stream::Input { reader, .. } => reader.lock().fill_for(request),
         Stream::Output { .. } => Ok(()),
     };
     vm.blocking(job, |vm, filled| answer(vm, filled, unit).and(Err(Stop::Retry)))
+}
+
+fn stdin_has_input(patience: PollTimeout) -> bool {
+    poll(&mut [PollFd::new(io::stdin().as_fd(), PollFlags::POLLIN)], patience).is_ok_and(|ready| ready > 0)
 }
 
 /// How many bytes can be read without waiting: none at the end, and `NONE` if that is not known.
