@@ -48,8 +48,8 @@ impl Runtime {
 
     /// Loads a file. That needs no file access, but the file's own `use` declarations do.
     pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let file = read_file(path.as_ref()).map_err(Error::Usage)?;
-        self.load(&file.name, file.bytes)
+        self.machine.reset_limits();
+        self.declare_file(path.as_ref()).map(drop)
     }
 
     /// Calls a function of the program or the library, such as `"solve"` or `"Allocate.solve"`, and
@@ -184,6 +184,11 @@ impl Runtime {
         let compiled = self.compile(name, source)?;
         self.warnings = compiled.warnings;
         self.run(compiled.units).map(|()| compiled.bindings)
+    }
+
+    pub fn declare_file(&mut self, path: &Path) -> Result<Vec<Binding>, Error> {
+        let file = read_file(path).map_err(Error::Usage)?;
+        self.declare(&file.name, &file.bytes)
     }
 
     pub fn evaluate(&mut self, expression: &str) -> Result<Value, Error> {

@@ -114,6 +114,14 @@ fn a_thread_that_waits_for_input_does_not_stop_the_others() {
 }
 
 #[test]
+fn a_signal_lets_a_search_report_even_if_it_is_sent_twice() {
+    let source = "Search.count (fn () => (OS.Process.system \"kill $PPID; kill $PPID\"; FD.list (30, 0, 9)))
+                  handle Search.Stopped _ => ~1";
+    let run = dml(&["-e", source], "");
+    assert_eq!((run.status, &*run.stdout), (0, "~1\n"));
+}
+
+#[test]
 fn the_repl_keeps_its_bindings_through_errors() {
     let run = dml(&[], "val x = 1;\nval x = hd [];\nfun f 0 = x\n  | f n = n;\nf 0;\nFD.range (1, 3)");
     assert_eq!(run.stdout, "val x = 1\nval f = fn\nval it = 1\nval it = _{1..3}\n");

@@ -51,7 +51,7 @@ pub fn run(files: &[PathBuf], config: Config) -> Result<(), Error> {
 pub fn evaluate(files: &[PathBuf], source: &str, config: Config) -> Result<(), Error> {
     supervise(config, |runtime| {
         for file in files {
-            runtime.load_file(file)?;
+            runtime.declare_file(file)?;
             terminal::warn(runtime.warnings());
         }
         let compiled = runtime.compile("-e", source.as_bytes())?;

@@ -9,7 +9,7 @@ struct
   val size = size and substring = substring and op ^ = op ^ and concat = concat
   val str = str and implode = implode and explode = explode
   val sub = _primitive "String.sub"
-  val compare = _primitive "compare"
+  val compare = _primitive "String.compare"
 
   fun extract (text : string, start : int, SOME count : int option) : string = substring (text, start, count)
     | extract (text, start, NONE) = substring (text, start, size text - start)
@@ -47,7 +47,7 @@ struct
 
   fun collate (compareChars : char * char -> order) (left : string, right : string) : order =
     let fun from i =
-          if i = size left orelse i = size right then compare (size left, size right)
+          if i = size left orelse i = size right then _primitive "compare" (size left, size right)
           else case compareChars (sub (left, i), sub (right, i)) of EQUAL => from (i + 1) | unequal => unequal
     in from 0 end
 
