@@ -61,7 +61,7 @@ impl Machine {
 /// About how many bytes a clone takes.
 pub(super) fn size(vm: &mut Machine, args: &[Value]) -> Outcome {
     let bytes = |space: &Space| {
-        size_of::<Space>() + space.domains.bytes() + space.reals.bytes() + space.cells.copy_bytes()
+        size_of::<Space>() + space.domains.clone_bytes() + space.reals.bytes() + space.cells.copy_bytes()
     };
     Ok(Value::count(vm.child(args[0])?.map_or(0, bytes)))
 }
