@@ -214,9 +214,9 @@ impl Run<'_> {
 
     #[inline]
     fn announce(&mut self, var: Var, old: Domain) -> Outcome {
-        let change = Change { var, old, new: self.domains.domain(var) };
         let flags = self.domains.flags[var.index()];
-        self.domains.flags[var.index()] = flags & !(flag::QUEUED | flag::OWN);
+        let change = Change { var, old, new: self.domains.domain(var), punched: flags & flag::PUNCHED != 0 };
+        self.domains.flags[var.index()] = flags & !(flag::QUEUED | flag::OWN | flag::PUNCHED);
         let bounds = u8::from(change.new.min != old.min) | u8::from(change.new.max != old.max) << 1;
         let fixed = change.new.is_fixed();
         let events = Events(bounds | u8::from(fixed) << 2) | Events::DOMAIN;
@@ -263,6 +263,7 @@ impl Run<'_> {
             (Some(before), Some(after)) if !new.is_fixed() => before & !(after << (new.min - old.min)),
             (before, _) => before.unwrap_or(u64::MAX),
         };
+        let untouched = if new.is_small() || change.punched { 0..0 } else { new.min..new.max };
         for subscription in subscriptions {
             let id = subscription.prop;
             if !subscription.wants(events) {
@@ -273,7 +274,9 @@ impl Run<'_> {
                 let concerned = match subscription.code() {
                     code::ON_VALUE => {
                         let offset = value.wrapping_sub(old.min) as u64;
-                        (offset <= old.width()) & (decided >> (offset & 63) & 1 == 1)
+                        (offset <= old.width())
+                            & (decided >> (offset & 63) & 1 == 1)
+                            & !untouched.contains(&value)
                     }
                     code::ON_THRESHOLD => {
                         (old.min <= value) & (value < old.max) & ((value < new.min) | (new.max <= value))

@@ -109,6 +109,8 @@ pub struct Change {
     pub var: Var,
     pub old: Domain,
     pub new: Domain,
+    /// If the domain is still wide, whether it lost a value that is between its bounds.
+    pub punched: bool,
 }
 
 /// Collects a propagator's subscriptions.

@@ -54,7 +54,7 @@ impl Store {
         domains.undo(saved.trail, saved.vars, saved.words, saved.props);
         domains.trailing = !self.marks.is_empty();
         for &(var, _) in &saved.changes {
-            domains.flags[var.index()] |= flag::QUEUED;
+            domains.flags[var.index()] |= flag::QUEUED | flag::PUNCHED;
         }
         domains.changes.extend(saved.changes);
         for &prop in &saved.due {

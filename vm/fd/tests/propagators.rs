@@ -114,6 +114,10 @@ fn equality_and_membership() {
         let narrow = domains.iter().flatten().all(|value| value.abs() < 1 << 40);
         let claim = if narrow { Claim::Domain } else { Claim::Nothing };
         check(claim, &domains[..2], |store, v| store.post(Constraint::Equal(v[0], v[1])), |v| v[0] == v[1]);
+        let post = |store: &mut Store, v: &[Var]| {
+            store.post(Constraint::linear(vec![(1, v[0]), (1, v[1])], Relation::Eq, 0))
+        };
+        check(claim, &domains[..2], post, |v| v[0] == -v[1]);
         let relation = pick(rng, &[Relation::Eq, Relation::Ne]);
         let post = |store: &mut Store, v: &[Var], reify| {
             store.post(Constraint::linear_if(vec![(1, v[0]), (-1, v[1])], relation, 0, reify))
@@ -212,6 +216,16 @@ fn arithmetic() {
                     random_domain(rng, -9, 9, 14),
                     random_domain(rng, -9, 30, 9),
                 ],
+                2 => vec![
+                    random_domain(rng, 0, 150, 30),
+                    random_domain(rng, 0, 70, 2),
+                    random_domain(rng, -2, 70, 60),
+                ],
+                3 => vec![
+                    random_domain(rng, 5, 68, 30),
+                    random_domain(rng, 1, 9, 2),
+                    random_domain(rng, 0, 30, 20),
+                ],
                 _ => domains(rng, 3, -6, 7, 8),
             };
             let at = arguments(rng, 3);
@@ -221,7 +235,18 @@ fn arithmetic() {
             });
         }
     }
-    for _ in 0..50 {
+    for _ in 0..80 {
+        let divisor = between(rng, 1, 64).min(between(rng, 1, 64));
+        let post = |store: &mut Store, v: &[Var]| {
+            let y = store.constant(divisor)?;
+            store.post(Constraint::Mod { x: v[0], y, result: v[1], rounding: Rounding::Floor })
+        };
+        check(
+            Claim::Domain,
+            &[random_domain(rng, 70, 133, 20), random_domain(rng, 0, divisor, 20)],
+            post,
+            |v| v[0] % divisor == v[1],
+        );
         let post = |store: &mut Store, v: &[Var]| store.post(Constraint::Abs { x: v[0], result: v[1] });
         check(Claim::Domain, &domains(rng, 2, -9, 9, 12), post, |v| v[0].abs() == v[1]);
     }

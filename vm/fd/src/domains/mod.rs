@@ -84,6 +84,8 @@ pub(crate) mod flag {
     pub const LAYERED: u8 = 32;
     /// A brancher wants its activity.
     pub const ACTIVE: u8 = 64;
+    /// The change that is not yet announced made a hole in a wide domain.
+    pub const PUNCHED: u8 = 128;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

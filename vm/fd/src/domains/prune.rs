@@ -1,7 +1,7 @@
 //! Removing values. Each operation fails rather than leave a domain empty.
 
 use super::read::rebase;
-use super::{Domain, Domains, low_bits};
+use super::{Domain, Domains, flag, low_bits};
 use crate::{Halt, INFINITY, Lit, NEG_INFINITY, Outcome, Relation, Var};
 
 impl Domains {
@@ -107,7 +107,13 @@ impl Domains {
     }
 
     /// Removes the values from `low` to `high`, inclusive.
+    #[inline]
     pub fn remove_range(&mut self, var: Var, low: i64, high: i64) -> Outcome {
+        self.remove_one_of(var, low, high, 1)
+    }
+
+    /// As `remove_range`, for the first of `count` ranges that are about to go.
+    fn remove_one_of(&mut self, var: Var, low: i64, high: i64, count: usize) -> Outcome {
         let old = self.domain(var);
         if low > high || high < old.min || low > old.max {
             Ok(())
@@ -120,7 +126,8 @@ impl Domains {
         } else if self.wide_next(&old, low) > high {
             Ok(())
         } else {
-            let new = self.wide_punch(old, low, high);
+            let new = self.wide_punch(old, low, high, count);
+            self.flags[var.index()] |= flag::PUNCHED;
             self.replace(var, new)
         }
     }
@@ -166,11 +173,11 @@ impl Domains {
         let (Some(first), Some(last)) = (ranges.first(), ranges.last()) else { return Err(Halt::Failed) };
         self.set_bounds(var, first.0, last.1)?;
         let skipped = ranges.partition_point(|range| range.1 < self.min(var)).saturating_sub(1);
-        for pair in ranges[skipped..].windows(2) {
+        for (at, pair) in ranges.windows(2).enumerate().skip(skipped) {
             if pair[0].1 >= self.max(var) {
                 break;
             }
-            self.remove_range(var, pair[0].1 + 1, pair[1].0 - 1)?;
+            self.remove_one_of(var, pair[0].1 + 1, pair[1].0 - 1, ranges.len() - 1 - at)?;
         }
         Ok(())
     }

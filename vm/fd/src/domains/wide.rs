@@ -171,24 +171,23 @@ impl Domains {
         part
     }
 
-    /// Removes a range that lies strictly between the bounds.
-    pub(super) fn wide_punch(&mut self, mut domain: Domain, low: i64, high: i64) -> Domain {
+    /// Removes a range that lies strictly between the bounds. If that takes a new block, it has `room` for more holes.
+    pub(super) fn wide_punch(&mut self, mut domain: Domain, low: i64, high: i64, room: usize) -> Domain {
         let at = (domain.bits >> 2) as usize;
         if domain.bits == NO_HOLES || domain.bits & 3 == LIST && self.words[at] == self.words[at + 1] {
-            domain.bits = self.new_block(&domain);
+            domain.bits = self.new_block(&domain, room);
         }
         self.punch_block(domain.bits, low, high);
         domain
     }
 
-    /// Copies the holes to a block that has room for more.
-    fn new_block(&mut self, domain: &Domain) -> u64 {
+    fn new_block(&mut self, domain: &Domain, room: usize) -> u64 {
         let holes = match self.holes(domain) {
             Holes::List(holes) => holes[hole_from(holes, domain.min)..hole_from(holes, domain.max)].to_vec(),
             _ => Vec::new(),
         };
         let at = self.words.len();
-        let capacity = 2 * holes.len() + 2;
+        let capacity = holes.len() + room.max(holes.len() + 2);
         let bitmap_words = domain.width() / 64 + 1;
         if bitmap_words <= BITMAP_ALLOWANCE + 2 * capacity as u64 {
             self.words.push(domain.min as u64);

@@ -165,8 +165,34 @@ impl Arithmetic {
         match self.operation {
             Operation::Times if self.x != self.y => Some(self.prune_natural_product(domains, x, y)),
             Operation::Div(_) if y.0 == y.1 => Some(self.prune_natural_quotient(domains, x, y.0)),
+            Operation::Mod(_) if y.0 == y.1 => Some(self.prune_natural_remainder(domains, x, y.0)),
             _ => None,
         }
+    }
+
+    fn prune_natural_remainder(&self, domains: &mut Domains, x: (i64, i64), divisor: i64) -> Outcome<Status> {
+        domains.set_bounds(self.result, 0, x.1.min(divisor - 1))?;
+        if x.1 - x.0 < 64 && divisor <= 64 {
+            // The first 64 dividends meet the remainders in turn, from that of the least.
+            let (dividends, wanted) = (domains.bits(self.x, x.0), domains.bits(self.result, 0));
+            let first = x.0 % divisor;
+            let (mut kept, mut reached) = (wanted >> first, dividends << first);
+            for at in (divisor - first..=x.1 - x.0).step_by(divisor as usize) {
+                kept |= wanted << at;
+                reached |= dividends >> at;
+            }
+            domains.keep_bits(self.x, x.0, kept)?;
+            domains.keep_bits(self.result, 0, reached)?;
+            return Ok(if x.0 == x.1 { Status::Subsumed } else { Status::Fixpoint });
+        }
+        let (first, last) = (x.0 - x.0 % divisor, x.1 - x.1 % divisor);
+        if first == last {
+            domains.set_bounds(self.result, x.0 - first, x.1 - first)?;
+        }
+        let min = domains.next_value(self.result, x.0 - first).unwrap_or(divisor + domains.min(self.result));
+        let max =
+            domains.previous_value(self.result, x.1 - last).unwrap_or(domains.max(self.result) - divisor);
+        domains.set_bounds(self.x, first + min, last + max).map(|()| Status::NoFixpoint)
     }
 
     #[inline]
@@ -244,6 +270,7 @@ impl Arithmetic {
             Operation::Div(rounding) if y.0 == y.1 => {
                 confine(domains, self.x, dividends(rounding, result, y.0))
             }
+            Operation::Pow if y.0 == y.1 && x.0 >= 0 => shave(domains, self.x, |x| possible(x, y)),
             Operation::Mod(_) | Operation::Pow if is_few(domains) => self.try_pairs(domains),
             _ => {
                 shave(domains, self.x, |x| possible(x, y))?;

@@ -1,6 +1,7 @@
 //! The minimum or maximum of an array, on bounds.
 
-use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
+use super::{Prop, Small};
+use crate::propagator::{Advice, Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Outcome, Store, Var};
 
 pub(super) fn post<const MAX: bool>(store: &mut Store, mut vars: Vec<Var>, result: Var) -> Outcome {
@@ -9,11 +10,27 @@ pub(super) fn post<const MAX: bool>(store: &mut Store, mut vars: Vec<Var>, resul
     match vars[..] {
         [] => Err(Halt::Failed),
         [only] => store.post(Constraint::Equal(only, result)),
+        [x, y] if result != x && result != y => {
+            store.add(Prop::Small(Small::Extremum { greatest: MAX, x, y, result }));
+            Ok(())
+        }
         _ => {
             store.add_propagator(Extremum::<MAX> { vars: vars.into(), result });
             Ok(())
         }
     }
+}
+
+/// One pass for two variables.
+#[inline]
+pub(super) fn of_two<const MAX: bool>(domains: &mut Domains, x: Var, y: Var, result: Var) -> Outcome<Advice> {
+    let (bounds, confine) = (Extremum::<MAX>::bounds, Extremum::<MAX>::confine);
+    let ((x_min, x_max), (y_min, y_max)) = (bounds(domains, x), bounds(domains, y));
+    confine(domains, result, x_min.max(y_min), x_max.max(y_max))?;
+    let (min, max) = bounds(domains, result);
+    confine(domains, x, if y_max < min { min } else { x_min }, max)?;
+    confine(domains, y, if x_max < min { min } else { y_min }, max)?;
+    Ok(if max == x_min.max(y_min) { Advice::Subsumed } else { Advice::Skip })
 }
 
 /// Written as the maximum. The minimum sees each value `v` as `!v`, which reverses the order without overflow.

@@ -62,7 +62,7 @@ impl Prop {
     #[inline(always)]
     pub fn advise(&self, domains: &mut Domains, index: usize, change: &Change) -> Outcome<Advice> {
         match self {
-            Prop::Small(small) => small.run(domains),
+            Prop::Small(small) => small.advise(domains, change),
             Prop::Linear(linear) => linear.advise(domains, index, change),
             Prop::Clause(clause) => clause.advise(domains, index, change),
             Prop::Custom { propagator, .. } => propagator.advise(domains, index, change),

@@ -1,8 +1,8 @@
 //! Propagators on at most three variables. They have no state, fit in the model without a pointer, and run as
 //! soon as a change is announced, because that costs less than queueing them.
 
-use super::Tie;
-use crate::propagator::{Action, Advice, Events, Status, Subscriber};
+use super::{Tie, extremum};
+use crate::propagator::{Action, Advice, Change, Events, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Lit, Outcome, Reify, Relation, Strength, Var};
 
 /// Variables that are added to something are narrow, and the variables of one propagator differ, except
@@ -39,6 +39,13 @@ pub(crate) enum Small {
         y: Var,
         z: Var,
         c: i64,
+    },
+    /// `result` is the greater of `x` and `y`, or the lesser; on bounds
+    Extremum {
+        greatest: bool,
+        x: Var,
+        y: Var,
+        result: Var,
     },
     /// `lit` tied to `x = c`
     TiedEqValue {
@@ -160,9 +167,39 @@ impl Small {
         Ok(if self.run(domains)? == Advice::Subsumed { Status::Subsumed } else { Status::NoFixpoint })
     }
 
+    /// Where it saves work, passes on only what changed.
+    #[inline(always)]
+    pub fn advise(&self, domains: &mut Domains, change: &Change) -> Outcome<Advice> {
+        let only_bounds = !change.new.is_small() && !change.punched;
+        match *self {
+            Small::Eq { x, y, c } => {
+                let (other, offset) = if change.var == x { (y, -c) } else { (x, c) };
+                if only_bounds {
+                    domains.set_bounds(other, change.new.min + offset, change.new.max + offset)?;
+                } else {
+                    domains.keep_shifted(other, change.var, offset)?;
+                }
+            }
+            Small::Opposite { x, y, c } => {
+                let other = if change.var == x { y } else { x };
+                if only_bounds {
+                    domains.set_bounds(other, c - change.new.max, c - change.new.min)?;
+                } else {
+                    domains.keep_mirrored(other, change.var, c)?;
+                }
+            }
+            Small::Ne { x, y, c } => {
+                let (other, offset) = if change.var == x { (y, -c) } else { (x, c) };
+                domains.remove(other, change.new.min + offset)?;
+            }
+            _ => return self.run(domains),
+        }
+        subsumed_if(change.new.is_fixed())
+    }
+
     /// One pass. Its own changes call it again, so it need not reach a fixpoint.
     #[inline(always)]
-    pub fn run(&self, domains: &mut Domains) -> Outcome<Advice> {
+    fn run(&self, domains: &mut Domains) -> Outcome<Advice> {
         match *self {
             Small::Eq { x, y, c } => equal(domains, x, y, c),
             Small::Opposite { x, y, c } => {
@@ -172,6 +209,10 @@ impl Small {
             }
             Small::Ne { x, y, c } => differ(domains, x, y, c),
             Small::Le { x, y, c } => at_most(domains, x, y, c),
+            Small::Extremum { greatest: true, x, y, result } => {
+                extremum::of_two::<true>(domains, x, y, result)
+            }
+            Small::Extremum { x, y, result, .. } => extremum::of_two::<false>(domains, x, y, result),
             Small::Sum { x, y, z, c } => sum(domains, x, y, z, c),
             Small::TiedEqValue { tie, lit, x, c } => match domains.truth(lit) {
                 Some(truth) if !tie.binds(truth) => Ok(Advice::Subsumed),
@@ -249,7 +290,9 @@ impl Small {
                 on(Events::MIN, &[x]);
                 on(Events::MAX, &[y]);
             }
-            Small::Sum { x, y, z, .. } => on(Events::BOUNDS, &[x, y, z]),
+            Small::Sum { x, y, z, .. } | Small::Extremum { x, y, result: z, .. } => {
+                on(Events::BOUNDS, &[x, y, z])
+            }
             Small::Opposite { x, y, .. } => on(Events::DOMAIN, &[x, y]),
             Small::TiedEqValue { lit, x, c, .. } => {
                 on(Events::FIXED, &[lit.var()]);
@@ -289,6 +332,8 @@ impl Small {
             Small::Opposite { x, y, c } => Constraint::linear(vec![(1, x), (1, y)], Relation::Eq, c),
             Small::Ne { x, y, c } => Constraint::linear(difference(x, y), Relation::Ne, c),
             Small::Le { x, y, c } => Constraint::linear(difference(x, y), Relation::Le, c),
+            Small::Extremum { greatest: true, x, y, result } => Constraint::Max { vars: vec![x, y], result },
+            Small::Extremum { x, y, result, .. } => Constraint::Min { vars: vec![x, y], result },
             Small::Sum { x, y, z, c } => Constraint::Linear {
                 terms: vec![(1, x), (1, y), (-1, z)],
                 relation: Relation::Eq,
