@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Races the rule engine against SWI-Prolog's CHR: race DML [NAME...]
+"""Races the rule engine against SWI-Prolog's CHR: rules.py DML [NAME...]
 
 Processor time, best of three. DML is charged for its whole process. Prolog is charged for the goal alone,
 not for loading and compiling the rules. Then it measures what unrelated objects cost.
@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-HERE = Path(__file__).resolve().parent
+HERE = Path(__file__).resolve().parent / "rules"
 NAMES = ["closure", "sieve", "paths"]
 TIMED_GOAL = "statistics(process_cputime, A), main, statistics(process_cputime, B), T is B - A, writeln(T)"
 

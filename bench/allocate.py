@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures `dml allocate` and checks its placements: run DML [--time-limit SECONDS] HOSTS.csv ITEMS.csv...
+"""Measures `dml allocate` and checks its placements: allocate.py DML [--time-limit SECONDS] HOSTS.csv ITEMS.csv...
 
 Pass pairs of clean tables, or a folder that holds NAME.hosts.csv and NAME.items.csv. For each pair it gives the
 time to any placement, and the fewest hosts found within the limit (10 s unless set) against first fit decreasing.
@@ -51,8 +51,11 @@ class Problem:
         def bulk(amounts: list[int]) -> float:
             return sum(amount / most for amount, most in zip(amounts, largest))
 
+        def ease(item: str) -> tuple[bool, float]:
+            return not any(self.items[item][c] for c in self.labels), -bulk(self.amounts(self.items[item]))
+
         order, used, stranded = sorted(room, key=lambda host: -bulk(room[host])), set(), 0
-        for item in sorted(self.items, key=lambda item: -bulk(self.amounts(self.items[item]))):
+        for item in sorted(self.items, key=ease):
             need = self.amounts(self.items[item])
             host = next((h for h in order if all(map(int.__le__, need, room[h])) and self.accepts(item, h)), None)
             if host is None:
