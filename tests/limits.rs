@@ -23,7 +23,7 @@ fn the_time_limit_holds_everywhere() {
         "Parallel.map (fn n => let fun spin () = spin () in spin () end) [1, 2]",
         "OS.Process.sleep (Time.fromSeconds 1000)",
         // Each round of propagation raises a bound by one.
-        "let val [x, y] = FD.list (2, 0, 100000000000000) in tell Int.max (x, 0) * Int.max (y, 1) div Int.max (y, 1) < x end",
+        "let val [x, y] = FD.list (2, 1, 100000000000000) in tell x < y andalso y * FD.range (1, 2) < x end",
     ] {
         assert_stopped(["--time-limit", "0.2"], program, "time limit");
     }

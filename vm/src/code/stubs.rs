@@ -12,6 +12,8 @@ pub(crate) enum Stub {
     Spawn,
     /// `(f, x, result)`
     Thread,
+    /// `(f, x, result)`: an exception goes to the threads that need the result.
+    Need,
     /// `(f, x, result)`: a space has not succeeded while one of these runs.
     Script,
     /// `(f, x)`: runs under `tell`.
@@ -48,11 +50,15 @@ pub(crate) fn stubs() -> [Function; STUB_COUNT] {
     let compare = Instr::Compare { op: CompareOp::Eq, dst: 1, left: 1, right: Operand::Reg(2) };
     let mut tell = function(2, &[&call(2), &[primitive("Tell.finish", &[1]), primitive("Tell.raise", &[1])]]);
     tell.handlers.push(Handler { start: 0, end: 3, target: 3, packet: 1 });
+    let mut need =
+        function(3, &[&call(5), &bind_result, &end("Thread.end"), &[primitive("Need.raise", &[3, 1])]]);
+    need.handlers.push(Handler { start: 0, end: 2, target: 4, packet: 1 });
     [
         function(1, &[&[unit]]),
         function(2, &[&call(2), &[primitive("Thread.endMain", &[1])]]),
         function(2, &[&call(2), &end("Thread.end")]),
         function(3, &[&call(5), &bind_result, &end("Thread.end")]),
+        need,
         function(3, &[&call(5), &bind_result, &end("Thread.endPending")]),
         tell,
         function(3, &[&[compare], &bind_result, &end("Thread.endPending")]),

@@ -33,6 +33,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let need = vm.heap.allocate(Kind::Need, 0, args);
         Ok(vm.new_variable_with(need))
     }),
+    Primitive::store("Need.raise", 2, |vm, args| vm.spoil(args[0], args[1]).and(Err(Stop::Transferred))),
     Primitive::store("tellfeature", 3, |vm, args| {
         let fields = vec![(vm.text(args[0])?, args[2])];
         vm.tell_features(args[1], Features { width: None, fields }).and(Ok(Value::UNIT))

@@ -90,6 +90,8 @@ impl Machine {
                 self.confine(proxy, domain)?;
             } else if let Some(features) = self.features(outer) {
                 self.tell_features(proxy, features)?;
+            } else if let Some(raised) = self.spoilage(outer).filter(|_| self.is_plain(proxy)) {
+                self.bind(proxy, raised.value());
             }
         }
         decided.into_iter().try_for_each(|link| self.unify(link.proxy, link.outer))

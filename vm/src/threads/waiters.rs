@@ -20,6 +20,9 @@ pub(crate) mod relay {
     pub const SPACE: u32 = 1;
 }
 
+/// The tag of a `Need` that holds an exception in place of its function.
+const RAISED: u32 = 1;
+
 fn chain(first: Value) -> impl Iterator<Item = Object> {
     std::iter::successors(first.as_object(), |waiter| waiter.get(LINK).as_object())
 }
@@ -83,6 +86,9 @@ impl Machine {
         }
         if self.deref(open) != open || !open.is_open() || self.resolve_wide_value(open) {
             return Ok(None);
+        }
+        if let Some(raised) = self.spoilage(open) {
+            return Err(Stop::Raise(raised.get(0)));
         }
         self.own(open).map(Some)
     }
@@ -162,11 +168,32 @@ impl Machine {
     pub(crate) fn demand(&mut self, variable: Value) {
         if variable.is_logic_variable()
             && variable.home() == self.spaces.depth()
-            && let Some(need) = self.content(variable).as_kind(Kind::Need)
+            && let Some(need) = self.content(variable).as_kind(Kind::Need).filter(|need| need.tag() != RAISED)
         {
             self.set_slot(self.variable_slot(variable, 0), Value::EMPTY);
-            self.spawn(Stub::Thread, &[need.get(0), Value::UNIT, variable]);
+            self.spawn(Stub::Need, &[need.get(0), Value::UNIT, variable]);
         }
+    }
+
+    /// Ends the computation of a by-need variable, which then raises this in whatever needs it.
+    pub(crate) fn spoil(&mut self, variable: Value, exception: Value) -> Outcome<()> {
+        let variable = self.deref(variable);
+        if !self.is_plain(variable) {
+            return self.unwind(exception);
+        }
+        let (variable, raised) = (self.own(variable)?, self.heap.allocate(Kind::Need, RAISED, &[exception]));
+        self.bind(variable, raised);
+        Err(self.end_thread(false))
+    }
+
+    /// The content of a by-need variable whose function has raised.
+    #[inline]
+    pub(crate) fn spoilage(&self, variable: Value) -> Option<Object> {
+        variable
+            .is_logic_variable()
+            .then(|| self.content(variable))?
+            .as_kind(Kind::Need)
+            .filter(|need| need.tag() == RAISED)
     }
 
     pub(super) fn waiting_threads(&self, first: Value) -> impl Iterator<Item = Object> {
