@@ -1,6 +1,7 @@
 //! Exceptions. Handlers cost nothing until one is needed: they are found by walking the frames.
 
 use crate::fault::Fault;
+use crate::heap::{Kind, Object};
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
 use crate::value::Value;
@@ -29,6 +30,17 @@ impl Machine {
                 return self.escape(exception);
             }
         }
+    }
+
+    /// An object with the exception and then `self.trace`, to be raised in another thread.
+    pub(crate) fn with_trace(&mut self, kind: Kind, tag: u32, exception: Value) -> Value {
+        let addresses = self.trace.iter().map(|&address| Value::count(address as usize));
+        self.heap.allocate(kind, tag, &[exception].into_iter().chain(addresses).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn raise_again<T>(&mut self, traced: Object) -> Outcome<T> {
+        self.trace = traced.fields().skip(1).map(|address| address.as_count() as u32).collect();
+        self.unwind(traced.get(0)).and(Err(Stop::Transferred))
     }
 
     fn escape(&mut self, exception: Value) -> Outcome<()> {

@@ -96,11 +96,8 @@ fn live(vm: &mut Machine, space: Value) -> Outcome<Option<SpaceId>> {
 
 /// For a space that is not alive: raises again what escaped in it, if anything did.
 fn reraise(vm: &mut Machine, space: Value) -> Outcome<()> {
-    let Some(ending) = handle::ending(vm.own_handle(vm.deref(space).object())).as_object() else {
-        return Ok(());
-    };
-    vm.trace = ending.fields().skip(1).map(|address| address.as_count() as u32).collect();
-    vm.unwind(ending.get(0)).and(Err(Stop::Transferred))
+    let ending = handle::ending(vm.own_handle(vm.deref(space).object()));
+    ending.as_object().map_or(Ok(()), |traced| vm.raise_again(traced))
 }
 
 /// Waits until the space is stable; `None` if it has failed or raised.

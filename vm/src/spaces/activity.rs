@@ -1,7 +1,7 @@
 //! Keeping track of which spaces have work to do, and ending them.
 
 use super::{SpaceId, Spaces, handle};
-use crate::heap::Object;
+use crate::heap::{Kind, Object};
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
 use crate::store::Key;
@@ -117,9 +117,8 @@ impl Machine {
     pub(crate) fn end_with_exception(&mut self, exception: Value) {
         let id = self.spaces.current;
         self.enter(self.spaces[id].parent);
-        let mut ending = vec![self.export(id, exception)];
-        ending.extend(self.trace.iter().map(|&address| Value::count(address as usize)));
-        let ending = self.new_vector(&ending);
+        let exception = self.export(id, exception);
+        let ending = self.with_trace(Kind::Vector, 0, exception);
         self.end_space(id, ending);
     }
 

@@ -88,7 +88,7 @@ impl Machine {
             return Ok(None);
         }
         if let Some(raised) = self.spoilage(open) {
-            return Err(Stop::Raise(raised.get(0)));
+            return self.raise_again(raised);
         }
         self.own(open).map(Some)
     }
@@ -181,7 +181,7 @@ impl Machine {
         if !self.is_plain(variable) {
             return self.unwind(exception);
         }
-        let (variable, raised) = (self.own(variable)?, self.heap.allocate(Kind::Need, RAISED, &[exception]));
+        let (variable, raised) = (self.own(variable)?, self.with_trace(Kind::Need, RAISED, exception));
         self.bind(variable, raised);
         Err(self.end_thread(false))
     }
