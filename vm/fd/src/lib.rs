@@ -24,6 +24,7 @@ mod engine;
 pub mod expr;
 pub mod globals;
 mod model;
+pub mod nogoods;
 pub mod propagator;
 mod propagators;
 mod set;

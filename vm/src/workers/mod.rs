@@ -4,6 +4,7 @@
 //! machine, and `stdlib/dml/parallel` and `stdlib/dml/search` decide what is done with it.
 
 mod cluster;
+mod learning;
 mod mail;
 mod pack;
 mod pools;
@@ -47,10 +48,8 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Seat.leave", 2, seats::leave),
     Primitive::pure("Search.size", 1, progress::size),
     Primitive::effect("Search.fingerprint", 2, progress::fingerprint),
-    Primitive::store("Search.stopLearning", 0, |vm, _| {
-        vm.spaces.here_mut().domains.set_learning(false);
-        Ok(Value::UNIT)
-    }),
+    Primitive::store("Search.stopLearning", 0, learning::stop),
+    Primitive::store("Search.nogoods", 1, learning::nogoods),
     Primitive::effect("Search.clock", 0, |_, _| Ok(Value::small(progress::clock()))),
     Primitive::effect("Search.progress", 5, progress::show),
     Primitive::effect("Search.erase", 0, progress::erase),
