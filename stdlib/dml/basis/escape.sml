@@ -25,14 +25,18 @@ struct
       | SOME (c, rest) => if c >= #" " andalso c <= #"~" then SOME (c, rest) else NONE
       | NONE => NONE
   in
-    (* A gap is white space between two backslashes. *)
-    fun skipGaps (next : _, stream : 's) : 's =
+    (* What follows the gaps, if there are any. A gap is white space between two backslashes. *)
+    fun afterGaps (next : _, stream : 's) : 's option =
       case next stream of
         SOME (#"\\", inside) =>
           (case (next inside, next (Numeral.skipSpace (next, inside))) of
-             (SOME (first, _), SOME (#"\\", rest)) => if first = #"\\" then stream else skipGaps (next, rest)
-           | _ => stream)
-      | _ => stream
+             (SOME (#"\\", _), _) => NONE
+           | (_, SOME (#"\\", rest)) => SOME (skipGaps (next, rest))
+           | _ => NONE)
+      | _ => NONE
+
+    and skipGaps (next : _, stream : 's) : 's =
+      case afterGaps (next, stream) of SOME rest => rest | NONE => stream
 
     fun sml (next : _) (stream : 's) : (char * 's) option =
       let fun escaped (_, #"^", rest) = control (next, rest)

@@ -55,7 +55,9 @@ struct
   val toCString = _primitive "String.escapeC"
 
   fun scan (next : (char, 's) StringCvt.reader) (stream : 's) : (string * 's) option =
-    Escape.string Escape.sml next (Escape.skipGaps (next, stream))
+    case (Escape.string Escape.sml next stream, Escape.afterGaps (next, stream)) of
+      (NONE, SOME rest) => SOME ("", rest)
+    | (found, _) => found
 
   fun fromString (text : string) : string option = Numeral.scanString scan text
   fun fromCString (text : string) : string option = Numeral.scanString (Escape.string Escape.c) text

@@ -13,6 +13,7 @@ val () = app expect
    ("order", String.compare ("ab", "b") = LESS andalso String.collate Char.compare ("ab", "a") = GREATER),
    ("escapes", String.toString "\"\\\n\001\200" = "\\\"\\\\\\n\\^A\\200" andalso Char.toCString #"\200" = "\\310"),
    ("unescape", String.fromString "a\\065\\u0042\\^A\\ \n \\z" = SOME "aAB\001z" andalso String.fromString "\\q" = NONE),
+   ("gaps", map String.fromString ["\\ \\", "\\ \\\^D", "\\ a", ""] = [SOME "", SOME "", NONE, SOME ""]),
    ("C", String.fromCString "\\101\\x42\\?" = SOME "AB?"),
    ("pad", StringCvt.padLeft #"0" 3 "7" = "007" andalso StringCvt.padRight #" " 1 "ab" = "ab"),
    ("bool", map Bool.fromString [" true!", "fals"] = [SOME true, NONE]),
