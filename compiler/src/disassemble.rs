@@ -8,7 +8,8 @@ use crate::bytecode::{Instr, Operand, Reg, ShapeId, Source, Span, Unit};
 /// A constant list shows this many items.
 const MOST_ITEMS: usize = 8;
 
-/// Lists the functions of a unit; `earlier` are the units before it, for names and sources.
+/// Lists the functions of a unit, but not those that a user's unit has taken from the library.
+/// `earlier` are the units before it, for names and sources.
 pub fn disassemble(unit: &Unit, earlier: &[Unit]) -> String {
     let units = || earlier.iter().chain([unit]);
     let declared = units().flat_map(|unit| &unit.constructors).map(|constructor| constructor.name.as_str());
@@ -20,6 +21,8 @@ pub fn disassemble(unit: &Unit, earlier: &[Unit]) -> String {
         sources: units().flat_map(|unit| &unit.sources).map(with_lines).collect(),
     };
     let ids = listing.functions.len() - unit.functions.len()..listing.functions.len();
+    let is_library = |id: usize| listing.sources[listing.functions[id].span.source as usize].0.is_library;
+    let ids = ids.filter(|&id| is_library(unit.main as usize) || !is_library(id));
     ids.map(|id| listing.function(id as FunctionId)).collect::<Vec<_>>().join("\n")
 }
 

@@ -8,6 +8,7 @@
 pub mod bytecode;
 mod diagnostic;
 mod disassemble;
+mod dormant;
 mod generate;
 mod host;
 mod ir;

@@ -2,6 +2,7 @@
 
 use crate::bytecode::{BUILTIN_CONSTRUCTORS, ConId, Constructor, Function, FunctionId, GlobalId};
 use crate::bytecode::{ShapeId, Source, Unit};
+use crate::dormant::Dormant;
 use crate::ir::{Atom, Constants, Shape, Var};
 use crate::optimise::Template;
 use crate::resolve::Library;
@@ -18,6 +19,7 @@ pub struct Program {
     /// For each unit, what stands for its variables in later units.
     pub exports: Vec<FxHashMap<Var, Atom>>,
     pub library: Library,
+    pub dormant: Vec<Dormant>,
     constructors: Vec<Constructor>,
     shapes: Vec<Shape>,
     shape_ids: FxHashMap<Shape, ShapeId>,
@@ -45,6 +47,7 @@ struct Sizes {
 pub struct Checkpoint {
     sizes: Sizes,
     exports: usize,
+    dormant: usize,
     global_count: u32,
     library: Library,
 }
@@ -102,6 +105,7 @@ impl Program {
         Checkpoint {
             sizes: self.sizes(),
             exports: self.exports.len(),
+            dormant: self.dormant.len(),
             global_count: self.global_count,
             library,
         }
@@ -117,6 +121,10 @@ impl Program {
             self.shape_ids.remove(&shape);
         }
         self.exports.truncate(checkpoint.exports);
+        self.dormant.truncate(checkpoint.dormant);
+        for dormant in &mut self.dormant {
+            dormant.compiled.take_if(|id| *id as usize >= sizes.functions);
+        }
         self.global_count = checkpoint.global_count;
         self.library = checkpoint.library;
         self.delivered = sizes;

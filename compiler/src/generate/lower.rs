@@ -1,8 +1,9 @@
 //! Closure conversion. It also finds the known calls, and loads operands into variables.
 
-use super::Lowered;
 use super::captures::Captures;
+use super::{Lowered, Main};
 use crate::bytecode::{ArithOp, CompareOp, FunctionId, Span};
+use crate::dormant::DormantId;
 use crate::ir::{Atom, Atoms, Label, Lambda, Op, Step, Supply, Test, Var};
 use crate::optimise::Template;
 use crate::program::Program;
@@ -19,6 +20,7 @@ struct Lowerer<'a> {
     supply: &'a mut Supply,
     program: &'a mut Program,
     unit: u32,
+    woken: FxHashMap<Var, DormantId>,
     captures: Captures,
     /// The constant or global that stands for a variable everywhere.
     statics: Vec<Option<Atom>>,
@@ -39,9 +41,7 @@ struct Frame {
 }
 
 pub fn lower(
-    body: Vec<Step>,
-    span: Span,
-    unit: u32,
+    Main { body, span, unit, woken }: Main,
     supply: &mut Supply,
     program: &mut Program,
 ) -> Vec<Lowered> {
@@ -55,6 +55,7 @@ pub fn lower(
         supply,
         program,
         unit,
+        woken,
     };
     let body = lowerer.body(body, closure, Vec::new());
     lowerer.done.push(Lowered { id, name: "top level".to_owned(), span, closure, parameters, body });
@@ -206,6 +207,9 @@ impl Lowerer<'_> {
         let ids: Vec<_> =
             lambdas.iter().map(|lambda| self.program.new_function(lambda.parameters.len())).collect();
         vars.iter().zip(&ids).for_each(|(var, &id)| self.known[var.index()] = Some(id));
+        for (dormant, &id) in vars.iter().zip(&ids).filter_map(|(var, id)| Some((self.woken.get(var)?, id))) {
+            self.program.dormant[*dormant as usize].compiled = Some(id);
+        }
         if let ([lambda], [var]) = (&lambdas[..], vars) {
             self.offer_for_inlining(lambda, *var, ids[0]);
         }
@@ -242,7 +246,7 @@ impl Lowerer<'_> {
     /// Later units may inline a function that they can name, if it needs no closure and is not recursive.
     fn offer_for_inlining(&mut self, lambda: &Lambda, var: Var, id: FunctionId) {
         let is_closed = self.captures.free[&var].iter().all(|used| self.statics[used.index()].is_some());
-        if self.captures.is_global[var.index()]
+        if (self.captures.is_global[var.index()] || self.woken.contains_key(&var))
             && is_closed
             && let Some(mut template) = Template::new(lambda, &self.program.constants)
         {

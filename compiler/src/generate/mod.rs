@@ -9,8 +9,10 @@ mod registers;
 
 use crate::Diagnostic;
 use crate::bytecode::{Function, FunctionId, MAX_REGISTERS, Span, Unit};
+use crate::dormant::DormantId;
 use crate::ir::{Step, Supply, Var, Vars};
 use crate::program::Program;
+use rustc_hash::FxHashMap;
 
 /// A function that names no outer variable, and whose operands are all variables or immediates.
 struct Lowered {
@@ -22,15 +24,18 @@ struct Lowered {
     body: Vec<Step>,
 }
 
-pub fn generate(
-    body: Vec<Step>,
-    span: Span,
-    unit: u32,
-    supply: &mut Supply,
-    program: &mut Program,
-) -> Result<Unit, Diagnostic> {
+/// A unit's top level.
+pub struct Main {
+    pub body: Vec<Step>,
+    pub span: Span,
+    pub unit: u32,
+    /// The library functions that it has copies of.
+    pub woken: FxHashMap<Var, DormantId>,
+}
+
+pub fn generate(top_level: Main, supply: &mut Supply, program: &mut Program) -> Result<Unit, Diagnostic> {
     let main = program.functions.len() as FunctionId;
-    let mut lowered = lower::lower(body, span, unit, supply, program);
+    let mut lowered = lower::lower(top_level, supply, program);
     lowered.sort_unstable_by_key(|function| function.id);
     let mut liveness = liveness::Liveness::new(supply);
     let mut registers = registers::Registers::new(supply);

@@ -74,7 +74,7 @@ impl Constants {
         let (mut size, mut depth) = (1u32, 0);
         for (index, &item) in items.iter().enumerate() {
             let (item_size, item_depth) = match item {
-                Atom::Var(_) | Atom::Global(_) => return None,
+                Atom::Var(_) | Atom::Global(_) | Atom::Dormant(_) => return None,
                 Atom::Const(id) => (self.entry(id).size, self.entry(id).depth),
                 _ => (1, 0),
             };
@@ -132,7 +132,7 @@ impl Constants {
                 }
                 Data::Con(id, items) => Constant::Con(*id, all(items)),
             },
-            Atom::Var(_) | Atom::Global(_) => unreachable!("not a constant"),
+            Atom::Var(_) | Atom::Global(_) | Atom::Dormant(_) => unreachable!("not a constant"),
         }
     }
 }

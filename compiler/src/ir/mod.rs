@@ -46,6 +46,8 @@ pub enum Atom {
     /// A compiled function that captures nothing.
     Function(FunctionId),
     Global(GlobalId),
+    /// A library function that may not be compiled yet. The optimiser never sees one.
+    Dormant(crate::dormant::DormantId),
 }
 
 impl Atom {
@@ -197,6 +199,16 @@ impl Step {
 
     pub fn input_vars(&self) -> impl Iterator<Item = Var> {
         self.inputs.iter().filter_map(|atom| atom.var())
+    }
+}
+
+/// Visits the inputs of the steps, and of the functions inside them.
+pub fn for_each_input(body: &mut [Step], visit: &mut impl FnMut(&mut Atom)) {
+    for step in body {
+        step.inputs.iter_mut().for_each(&mut *visit);
+        if let Op::Functions(lambdas) = &mut step.op {
+            lambdas.iter_mut().for_each(|lambda| for_each_input(&mut lambda.body, visit));
+        }
     }
 }
 

@@ -10,7 +10,7 @@ mod prune;
 mod simplify;
 mod template;
 
-pub use template::Template;
+pub use template::{Template, freshen};
 
 use crate::ir::{Step, Supply};
 use crate::program::Program;

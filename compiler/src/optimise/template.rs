@@ -1,7 +1,7 @@
 //! Functions that are worth inlining, and fresh copies of them.
 
 use crate::bytecode::Span;
-use crate::ir::{Atom, Constants, Label, Lambda, LambdaKind, Op, Step, Supply, Var};
+use crate::ir::{Atom, Constants, Label, Lambda, LambdaKind, Op, Step, Supply, Var, for_each_input};
 use rustc_hash::FxHashMap;
 
 /// A function of up to this many steps is inlined at every call.
@@ -54,23 +54,19 @@ impl Template {
 
     /// Replaces the variables that it names from around it.
     pub fn close(&mut self, outer: &impl Fn(Atom) -> Atom) {
-        fn close(body: &mut [Step], outer: &impl Fn(Atom) -> Atom) {
-            for step in body {
-                step.inputs.iter_mut().for_each(|input| *input = outer(*input));
-                if let Op::Functions(lambdas) = &mut step.op {
-                    lambdas.iter_mut().for_each(|lambda| close(&mut lambda.body, outer));
-                }
-            }
-        }
-        close(&mut self.lambda.body, outer);
+        for_each_input(&mut self.lambda.body, &mut |input| *input = outer(*input));
     }
 
-    /// A copy with variables and labels of its own.
     pub fn instance(&self, supply: &mut Supply) -> Lambda {
         let mut lambda = self.lambda.clone();
-        Renamer { supply, vars: FxHashMap::default(), labels: FxHashMap::default() }.lambda(&mut lambda);
+        freshen(&mut lambda, supply);
         lambda
     }
+}
+
+/// Gives a copy of a function variables and labels of its own.
+pub fn freshen(lambda: &mut Lambda, supply: &mut Supply) {
+    Renamer { supply, vars: FxHashMap::default(), labels: FxHashMap::default() }.lambda(lambda);
 }
 
 /// What a wrapper does is shown as done by its caller.

@@ -92,7 +92,6 @@ impl Resolver<'_, '_> {
 
     fn read(&self, place: Place) -> Atom {
         match place.atom {
-            // A unit that can never finish exports nothing.
             Atom::Var(var) if place.unit != self.unit => {
                 self.shared.program.exports[place.unit as usize].get(&var).copied().unwrap_or(Atom::UNIT)
             }

@@ -7,7 +7,9 @@ use crate::ir::{Atom, Code, Op, Supply, Var};
 use crate::program::Program;
 use crate::symbol::Symbol;
 use crate::syntax::{self, Input, MOST_ERRORS};
-use crate::{Binding, Diagnostic, Dialect, File, Host, Severity, generate, optimise, provided_names, text};
+use crate::{
+    Binding, Diagnostic, Dialect, File, Host, Severity, dormant, generate, optimise, provided_names, text,
+};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -204,9 +206,20 @@ impl Resolver<'_, '_> {
         let span = self.whole_file();
         let mut exports = Exports { unit: self.unit, vars: Vec::new(), seen: FxHashSet::default() };
         exports.entities(exported);
+        if self.origin.is_library {
+            dormant::set_aside(
+                &mut self.code.steps,
+                &mut exports.vars,
+                self.unit,
+                &self.supply,
+                self.shared.program,
+            );
+        }
         exports.vars.sort_unstable();
         exports.vars.dedup();
         for var in exports.vars {
+            // This stands if the unit turns out never to finish.
+            self.shared.program.exports[self.unit as usize].insert(var, Atom::UNIT);
             self.emit(Op::Export(var), &[Atom::Var(var)], &[], span);
         }
         self.emit(Op::Return, &[Atom::UNIT], &[], span);
@@ -214,8 +227,13 @@ impl Resolver<'_, '_> {
             return;
         }
         let program = &mut *self.shared.program;
+        let woken = dormant::wake(&mut self.code.steps, &mut self.supply, program);
         let body = optimise::optimise(self.code.steps, &mut self.supply, program);
-        match generate::generate(body, span, self.unit, &mut self.supply, program) {
+        match generate::generate(
+            generate::Main { body, span, unit: self.unit, woken },
+            &mut self.supply,
+            program,
+        ) {
             Ok(unit) => self.shared.units.push(unit),
             Err(error) => self.shared.report(error, self.origin),
         }

@@ -59,6 +59,19 @@ fn library_files_are_compiled_only_when_named() {
 }
 
 #[test]
+fn a_library_function_is_compiled_once_and_only_when_needed() {
+    let mut session = Session::new();
+    let mut compiled = |input| {
+        let units = enter(&mut session, input).map_or(Vec::new(), |compiled| compiled.units);
+        units.iter().flat_map(|unit| &unit.functions).filter(|function| function.name == "map").count()
+    };
+    assert_eq!(compiled("length [1]"), 0);
+    assert_eq!(compiled("map print [1]; missing"), 0);
+    assert_eq!(compiled("map print [1]"), 1);
+    assert_eq!(compiled("List.map print [2]"), 0);
+}
+
+#[test]
 fn a_used_file_has_its_own_dialect() {
     assert!(listing(&units("val a = 1\nuse \"part.sml\"\nval _ = print (part + a)")).contains("= 8\n"));
 }
