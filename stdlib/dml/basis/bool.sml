@@ -11,9 +11,9 @@ struct
   fun scan (next : (char, 's) StringCvt.reader) (stream : 's) : (bool * 's) option =
     let val start = Numeral.skipSpace (next, stream)
     in
-      case Numeral.word ("true", next, start) of
+      case Numeral.word ("TRUE", next, start) of
         SOME rest => SOME (true, rest)
-      | NONE => case Numeral.word ("false", next, start) of SOME rest => SOME (false, rest) | NONE => NONE
+      | NONE => case Numeral.word ("FALSE", next, start) of SOME rest => SOME (false, rest) | NONE => NONE
     end
 
   fun fromString (text : string) : bool option = Numeral.scanString scan text

@@ -27,7 +27,7 @@ struct
       | NONE => ([], stream)
 
     fun exponent (next : _, stream : 's) : int * 's =
-      case Numeral.word ("e", next, stream) of
+      case Numeral.word ("E", next, stream) of
         NONE => (0, stream)
       | SOME rest =>
           let val (negative, start) = Numeral.sign (next, rest)
@@ -63,7 +63,7 @@ struct
                   SOME rest => SOME ({class = class, sign = sign, digits = [], exp = 0}, rest)
                 | NONE => named others
       in
-        if null whole andalso null parts then named [("infinity", INF), ("inf", INF), ("nan", NAN)]
+        if null whole andalso null parts then named [("INFINITY", INF), ("INF", INF), ("NAN", NAN)]
         else SOME (finite (sign, whole @ parts, length whole + power), rest)
       end
   end

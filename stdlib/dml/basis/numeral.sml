@@ -17,13 +17,14 @@ struct
         if c = #" " orelse c >= #"\t" andalso c <= #"\r" then skipSpace (next, rest) else stream
     | NONE => stream
 
-  (* What follows a word, in either case. *)
+  (* What follows a word, whose capitals stand for either case. *)
   fun word (expected : string, next : _, stream : 's) : 's option =
     let fun match ([], rest) = SOME rest
           | match (c :: cs, rest) =
               case next rest of
                 SOME (d, rest) =>
-                  if d = c orelse c >= #"a" andalso ord d = ord c - 32 then match (cs, rest) else NONE
+                  if d = c orelse c >= #"A" andalso c <= #"Z" andalso ord d = ord c + 32
+                  then match (cs, rest) else NONE
               | NONE => NONE
     in match (explode expected, stream) end
 
@@ -63,7 +64,7 @@ struct
   fun integer (radix : radix) (next : _) (stream : 's) : (int * 's) option =
     let val (negative, start) = sign (next, skipSpace (next, stream))
     in
-      case natural (base radix, if radix = HEX then ["0x"] else [], next, start) of
+      case natural (base radix, if radix = HEX then ["0X"] else [], next, start) of
         SOME (n, rest) => SOME (if negative then ~n else n, rest)
       | NONE => NONE
     end

@@ -36,7 +36,7 @@ struct
   fun toString (w : word) : string = fmt Numeral.HEX w
 
   fun scan (radix : StringCvt.radix) (next : (char, 's) StringCvt.reader) (stream : 's) : (word * 's) option =
-    let val prefixes = if radix = Numeral.HEX then ["0wx", "0x"] else ["0w"]
+    let val prefixes = if radix = Numeral.HEX then ["0wX", "0X"] else ["0w"]
     in
       case Numeral.natural (Numeral.base radix, prefixes, next, Numeral.skipSpace (next, stream)) of
         SOME (n, rest) => if toInt (fromInt n) = n then SOME (fromInt n, rest) else raise Overflow

@@ -16,6 +16,7 @@ val () = app expect
    ("Word32", Word32.* (0wx10000, 0wx10001) = 0wx10000 andalso Word32.toString (Word32.fromInt ~1) = "FFFFFFFF"),
    ("Word64", Word64.toString (Word64.<< (0w1, 0w63)) = "8000000000000000"),
    ("word text", Word8.fromString "0wxfF" = SOME 0w255 andalso raises ("Overflow", fn () => Word8.fromString "100")),
+   ("word prefix", map Word.fromString ["0wX1", "0Wx1", "0x1"] = [SOME 0w1, SOME 0w0, SOME 0w1]),
    ("round", map round [0.5, 1.5, ~2.5] = [0, 2, ~2] andalso floor ~0.5 = ~1 andalso trunc ~1.7 = ~1),
    ("no integer", raises ("Domain", fn () => floor (0.0 / 0.0)) andalso raises ("Overflow", fn () => ceil Real.posInf)),
    ("toString", map Real.toString [1.0, ~0.25, 1E12, 1.0 / 3.0] = ["1.0", "~0.25", "1E12", "0.333333333333"]),
