@@ -141,6 +141,15 @@ fn a_script_that_differs_between_workers_is_reported() {
         fun script () = (FD.range (0, Time.toNanoseconds (Time.now ()) mod 1000000007), slow ())
         val () = inspect (Search.Parallel.count script)";
     assert_fails(Case::new("fickle", source).command(&["--workers", "2"], 8), 1, "does not replay");
+
+    // Plain choices, whose widths spell the time.
+    let source = "
+        fun pause () = OS.Process.sleep (Time.fromMilliseconds 2)
+        fun tree 0 = ()
+          | tree n = if n mod 2 = 0 then (choice tree (n div 2) | pause ()) else choice tree (n div 2) | pause () | ()
+        fun script () = let val n = Time.toNanoseconds (Time.now ()) in tree (n div 1000 mod 1000000007 * 1024); tree 15 end
+        val () = inspect (Search.Parallel.count script)";
+    assert_fails(Case::new("plain", source).command(&["--workers", "2"], 0), 1, "does not replay");
 }
 
 #[test]
