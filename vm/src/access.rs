@@ -6,7 +6,7 @@ use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
 use crate::value::{Atom, Table, Value};
 use dml_compiler::bytecode::{ConId, compare_labels, con};
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
 /// A word and its width: 8, 32 or 64 bits.
@@ -60,17 +60,13 @@ impl Value {
             return Some(small.into());
         }
         let big = self.as_kind(Kind::Big)?;
-        let mut digits = Vec::with_capacity(2 * big.len());
-        big.words().iter().for_each(|&word| digits.extend([word as u32, (word >> 32) as u32]));
-        Some(BigInt::from_biguint(
-            if big.tag() == 1 { Sign::Minus } else { Sign::Plus },
-            BigUint::new(digits),
-        ))
+        Some(BigInt::from_slice(if big.tag() == 1 { Sign::Minus } else { Sign::Plus }, &big.digits()))
     }
 
     /// An integer that fits 64 bits.
     pub(crate) fn as_int(self) -> Option<i64> {
-        self.as_small().or_else(|| self.as_big()?.to_i64())
+        self.as_small()
+            .or_else(|| self.as_kind(Kind::Big).filter(|big| big.len() == 1)?.value().as_big()?.to_i64())
     }
 
     pub(crate) fn constructor(self) -> Option<ConId> {

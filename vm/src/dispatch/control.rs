@@ -77,9 +77,10 @@ handler! {
 }
 
 handler! {
-    /// `word` is the header of the record that passed last.
+    /// See `Core::remember_record`.
     fn test_flexible_record(s) {
-        ensure!(s, has_header(s.get(s.cell().a), s.cell().word));
+        let (record, known) = (s.get(s.cell().a), s.cell().word);
+        ensure!(s, is_object(record) && [known as u32, (known >> 32) as u32].contains(&(header_of(record) as u32)));
         s.next()
     }
 }

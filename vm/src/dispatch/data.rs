@@ -102,11 +102,24 @@ handler! {
 }
 
 handler! {
-    /// `word` is the header that was seen here last, and `c` the field's index in such objects.
+    /// See `Core::remember_record`.
     fn select(s) {
-        let object = s.get(s.cell().b);
-        ensure!(s, has_header(object, s.cell().word));
-        s.give(*field(object, s.cell().c.into()))
+        let (cell, object) = (s.cell(), s.get(s.cell().b));
+        ensure!(s, is_object(object));
+        if header_of(object) as u32 == cell.word as u32 {
+            return s.give(*field(object, cell.c.into()));
+        }
+        ensure!(s, header_of(object) as u32 == (cell.word >> 32) as u32);
+        s.give(*field(object, cell.d.into()))
+    }
+}
+
+handler! {
+    /// `word` is the index of the item.
+    fn select_item(s) {
+        let (index, tuple) = (s.cell().word, s.get(s.cell().b));
+        ensure!(s, has_kind(tuple, Kind::Tuple) && index < header_of(tuple) >> 32);
+        s.give(*field(tuple, index as usize))
     }
 }
 

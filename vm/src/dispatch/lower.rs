@@ -187,7 +187,10 @@ impl Machine {
                     self.table(start.into_iter().chain(captures.iter().map(|&register| register.into())));
                 cell(data::build_many::<true>, &[dst, captures.len() as u16], table)
             }
-            Instr::Select { dst, src, .. } => cell(data::select, &[dst, src], 0),
+            Instr::Select { dst, src, ref label } => match label.parse::<u64>() {
+                Ok(number @ 1..) => cell(data::select_item, &[dst, src], number - 1),
+                _ => cell(data::select, &[dst, src], 0),
+            },
             Instr::Untuple { src, count: 0, .. } => cell(data::expect_unit, &[0, src], 0),
             Instr::Untuple { dst, src, count } | Instr::Fields { dst, src, count } => {
                 let is_tuple = matches!(instr, Instr::Untuple { .. });

@@ -209,18 +209,13 @@ impl Core {
         self.get(self.cell().a)
     }
 
-    /// Tells the current flexible `TestRecord` that objects with this header pass.
-    pub fn remember_record(&mut self, header: u64) {
-        // SAFETY: `pc` points into loaded code, which this machine alone runs.
-        unsafe { (*self.pc.cast_mut()).word = header };
-    }
-
-    /// Tells the current `Select` where its field is in objects with this header.
-    pub fn remember_field(&mut self, header: u64, index: usize) {
-        if let Ok(index) = u16::try_from(index) {
+    /// Tells the current `Select` or flexible `TestRecord` about records with this header. The
+    /// cell keeps the low halves of the last two in `word`, and their fields' indices in `c` and `d`.
+    pub fn remember_record(&mut self, header: u64, index: usize) {
+        if let Some(index) = u16::try_from(index).ok().filter(|_| header as u8 == Kind::Record as u8) {
             // SAFETY: `pc` points into loaded code, which this machine alone runs.
             let cell = unsafe { &mut *self.pc.cast_mut() };
-            (cell.word, cell.c) = (header, index);
+            (cell.word, cell.c, cell.d) = (cell.word << 32 | u64::from(header as u32), index, cell.c);
         }
     }
 }

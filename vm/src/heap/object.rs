@@ -133,6 +133,18 @@ impl Object {
         unsafe { std::slice::from_raw_parts(self.0.add(1), self.len()) }
     }
 
+    /// The words of a number as 32-bit digits, least significant first.
+    #[cfg(target_endian = "little")]
+    pub fn digits<'a>(self) -> std::borrow::Cow<'a, [u32]> {
+        // SAFETY: any word is two valid digits, and is aligned for them.
+        unsafe { self.words().align_to::<u32>().1.into() }
+    }
+
+    #[cfg(target_endian = "big")]
+    pub fn digits<'a>(self) -> std::borrow::Cow<'a, [u32]> {
+        self.words().iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect()
+    }
+
     pub fn bytes<'a>(self) -> &'a [u8] {
         assert!(self.kind() == Kind::String);
         // SAFETY: a string is immutable, and its tag counts its padding.

@@ -177,5 +177,12 @@ pub(crate) fn order_atoms(left: Value, right: Value) -> Option<Ordering> {
         .or_else(|| by(left, right, |value| value.as_kind(Kind::String).map(|string| string.bytes())))
         .or_else(|| by(left, right, |value| value.as_atom(Atom::Char)))
         .or_else(|| by(left, right, |value| value.as_word().map(|word| word.value)))
+        .or_else(|| by(left, right, magnitude).filter(|order| order.is_ne()))
         .or_else(|| by(left, right, Value::as_big))
+}
+
+/// Orders integers of different lengths or signs without reading their digits.
+fn magnitude(integer: Value) -> Option<isize> {
+    let of_big = |big: crate::heap::Object| big.len() as isize * if big.tag() == 1 { -1 } else { 1 };
+    integer.as_small().map(|_| 0).or_else(|| integer.as_kind(Kind::Big).map(of_big))
 }

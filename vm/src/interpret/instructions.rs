@@ -224,7 +224,7 @@ impl Machine {
         let Some((object, index)) = found else {
             return Err(self.type_error(&format!("a record with a field {label}"), record));
         };
-        self.core.remember_field(object.header(), index);
+        self.core.remember_record(object.header(), index);
         Ok(object.get(index))
     }
 
@@ -254,7 +254,7 @@ impl Machine {
                     && !record.is_open()
                     && let Some(object) = record.as_object()
                 {
-                    self.core.remember_record(object.header());
+                    self.core.remember_record(object.header(), 0);
                 }
                 passes
             }
