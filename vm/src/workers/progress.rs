@@ -46,7 +46,7 @@ impl Line {
 
     pub fn note(&mut self, text: &str) {
         self.erase();
-        let _ = writeln!(std::io::stderr(), "{text}");
+        let _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
     }
 }
 
