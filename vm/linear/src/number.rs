@@ -63,21 +63,26 @@ impl Approx {
         self.value == 0.0
     }
 
-    /// The same number, trusted to a thousand times less.
-    pub fn blurred(self) -> Approx {
-        Approx { value: self.value, scale: 1e3 * self.scale }
+    /// The same number, with `times` the noise.
+    pub fn blurred(self, times: f64) -> Approx {
+        Approx { value: self.value, scale: times * self.scale }
     }
 
-    /// The number with few decimal digits that this one cannot be told from, if there is one.
+    /// The number with few decimal digits that this one cannot be told from, if there is one. A number
+    /// that came of no cancellation is left alone, so that a copy equals its original.
     pub fn tidied(self) -> f64 {
         let size = self.value.abs();
-        if !(1e-9..1e9).contains(&size) {
+        if !(1e-9..1e9).contains(&size) || self.scale <= size * (1.0 + 4.0 * f64::EPSILON) {
             return self.value + 0.0;
         }
-        let unit = 10f64.powi(9 - size.log10().floor() as i32);
-        let short = (self.value * unit).round() / unit;
-        let noise = 4.0 * f64::EPSILON * self.scale.min(100.0 * size);
-        if (short - self.value).abs() <= noise { short } else { self.value }
+        // The shorter the number, the less likely it is to be near by chance.
+        let near = |digits: i32, noise: f64| {
+            let unit = 10f64.powi(digits - 1 - size.log10().floor() as i32);
+            let short = (self.value * unit).round() / unit;
+            ((short - self.value).abs() <= noise).then_some(short)
+        };
+        let scale = self.scale.min(100.0 * size);
+        near(4, NOISE * scale).or_else(|| near(10, 4.0 * f64::EPSILON * scale)).unwrap_or(self.value)
     }
 }
 

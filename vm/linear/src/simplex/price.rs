@@ -87,7 +87,7 @@ impl Simplex {
         let mut any = false;
         for column in &mut self.columns {
             let Some(side) = column.broken() else { continue };
-            if column.value.real.blurred().minus(column.bound(side).real).is_zero() {
+            if column.value.real.blurred(1e3).minus(column.bound(side).real).is_zero() {
                 any = true;
                 match side {
                     _ if column.is_pinned() => (column.lower, column.upper) = (column.value, column.value),

@@ -124,6 +124,8 @@ impl State {
             let offset = value.minus(kink.at.real).value;
             let (below, above) = (kink.slope_below != 0.0, kink.slope_above != 0.0);
             if offset < 0.0 && below || offset > 0.0 && above {
+                // Conjugate gradients stop a little short, by more than rounding alone would.
+                let value = value.blurred(10.0);
                 face.extend([(*col, Side::Lower, value), (*col, Side::Upper, value)]);
             } else {
                 face.extend(below.then_some((*col, Side::Lower, kink.at.real)));

@@ -297,6 +297,7 @@ fn tolerances_follow_the_size_of_the_numbers() {
     assert_eq!(store.post(&constraint(&[(2, 1.0), (1, -1.0)], 0.0, AtMost)), Err(Error::Infeasible));
     store.post(&constraint(&[(3, 1.0)], -(0.1 + 0.2), Equal)).unwrap();
     assert_eq!(store.post(&constraint(&[(3, 1.0)], -0.3, Equal)), Ok(()));
+    assert_eq!(store.value(Var(3)), Some(0.1 + 0.2));
 }
 
 #[test]
