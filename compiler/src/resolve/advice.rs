@@ -43,6 +43,9 @@ impl Resolver<'_, '_> {
                         crate::bytecode::Span { end: name.span.start + path_text.len() as u32, ..name.span };
                     return self.report_unbound(Kind::Structure, Name { symbol: path, span });
                 };
+                if structure.is_unknown {
+                    return;
+                }
                 let members = structure.entries().iter().filter(|(_, entity)| entity.kind() == kind);
                 let members = members.map(|(member, _)| self.text(*member).to_string()).collect();
                 let mut error = Diagnostic::error(format!("unbound {} `{text}`", kind.word()))

@@ -16,7 +16,7 @@ impl Resolver<'_, '_> {
         if let Some(Entity::Structure(namespace)) = self.require(Kind::Structure, name) {
             namespace
         } else {
-            Arc::default()
+            Namespace::unknown()
         }
     }
 
@@ -47,7 +47,7 @@ impl Resolver<'_, '_> {
             StrExp::Apply(name, argument) => {
                 let argument = self.structure(argument);
                 let Some(Entity::Functor(functor)) = self.require(Kind::Functor, *name) else {
-                    return Arc::default();
+                    return Namespace::unknown();
                 };
                 self.unapplied_functors.retain(|other| !Arc::ptr_eq(other, &functor));
                 let argument = self.ascribe(&argument, &functor.parameter, name.span);
@@ -63,7 +63,7 @@ impl Resolver<'_, '_> {
             }
             SigExp::Name(name) => match self.require(Kind::Signature, *name) {
                 Some(Entity::Signature(namespace)) => namespace,
-                _ => Arc::default(),
+                _ => Namespace::unknown(),
             },
         }
     }
@@ -93,6 +93,9 @@ impl Resolver<'_, '_> {
 
     /// Keeps of a structure what the signature names. What is missing is reported, and made up.
     fn ascribe(&mut self, structure: &Namespace, signature: &Namespace, span: Span) -> Arc<Namespace> {
+        if structure.is_unknown || signature.is_unknown {
+            return Arc::new(if signature.is_unknown { structure } else { signature }.clone());
+        }
         let member = |(name, wanted): &(Symbol, Entity)| {
             let entity = match (wanted, structure.get(wanted.kind(), *name)) {
                 // The constructors are the structure's values, whatever it calls their type.

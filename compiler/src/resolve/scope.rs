@@ -127,9 +127,15 @@ pub struct Functor {
 pub struct Namespace {
     entries: Vec<(Symbol, Entity)>,
     positions: FxHashMap<(Kind, Symbol), u32>,
+    /// It stands in for one that could not be found, so nothing is said of what it lacks.
+    pub is_unknown: bool,
 }
 
 impl Namespace {
+    pub fn unknown() -> Arc<Namespace> {
+        Arc::new(Namespace { is_unknown: true, ..Namespace::default() })
+    }
+
     pub fn get(&self, kind: Kind, name: Symbol) -> Option<&Entity> {
         self.positions.get(&(kind, name)).map(|&position| &self.entries[position as usize].1)
     }

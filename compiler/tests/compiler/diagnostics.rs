@@ -121,6 +121,17 @@ fn redundant_clauses() {
 }
 
 #[test]
+fn a_missing_module_is_one_error() {
+    for program in [
+        "functor F (X : sig val a : int val b : int end) = struct val c = X.a end structure S = F (Nope) val d = S.c",
+        "structure S : NOPE = struct val a = 1 end val b = S.a",
+        "structure S = Nope (struct end) val a = S.a + S.T.b",
+    ] {
+        assert_eq!(crate::host::compile(program).unwrap_err().messages.len(), 1, "{program}");
+    }
+}
+
+#[test]
 fn sound_programs_get_no_warning() {
     let program = "fun pair a b = (a, b) val f = pair (1, 2)
                    fun g true = 1 | g false = 2 | g _ = 3
