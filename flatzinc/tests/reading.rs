@@ -3,8 +3,9 @@
 mod common;
 
 use common::{printed, solutions};
-use dml_fd::{Decision, Relation, Store};
+use dml_fd::{Decision, Relation, Rng, Store};
 use dml_flatzinc::{Goal, LIBRARY, Model, Plan, Restart};
+use std::time::{Duration, Instant};
 
 const TEXT: &str = r#"% A comment; with "quotes".
 predicate own(array [int] of var int: x, set of int: s);
@@ -155,6 +156,65 @@ fn damaged_files_are_refused_or_read_but_never_panic() {
                 let _ = Model::read(&damaged).map(|model| model.post(&mut Store::default(), Plan::default()));
             }
         }
+    }
+}
+
+const GLOBALS: &str = "var 0..3: x; var -1..4: y; var int: z; var bool: b;
+constraint dml_regular([x, y], 2, 2, [1, 2, 0, 2], 1, {2});
+constraint dml_table_int_reif([x, z], [1, 2, 2, 0], 2, b);
+constraint dml_int_element(x, [y, z, 7], z, 0);
+constraint dml_int_element(y, [5, 6, 7], z, 1);
+constraint dml_subcircuit_imp([x, y], 1, b);
+constraint dml_inverse([x, 2], 1, [1, y], 1);
+constraint dml_bin_packing([z, 3], 1, [x, y], [6, 3]);
+constraint fzn_global_cardinality([x, y, z], [1, 2], [x, 1]);
+constraint fzn_cumulative([x, y, z], [2, 1, y], [1, 2, 1], 3);
+constraint fzn_diffn([x, y, 0], [z, 0, 0], [1, 2, 1], [1, 3, 1]);
+constraint fzn_nvalue(3, [x, y, z]);
+solve minimize z;";
+
+/// Runs for `DML_FUZZ_SECONDS`, or one second.
+#[test]
+fn mutated_files_never_panic() {
+    const PATCHES: [&str; 12] = [
+        "",
+        "0",
+        "-1",
+        "64",
+        "9223372036854775806",
+        "-9223372036854775807",
+        "4611686018427387904",
+        "[]",
+        "{}",
+        "..",
+        "\"",
+        "::",
+    ];
+    let seconds = std::env::var("DML_FUZZ_SECONDS").map_or(1, |seconds| seconds.parse().unwrap());
+    let (deadline, mut rng) = (Instant::now() + Duration::from_secs(seconds), Rng(0));
+    let mut below = |limit: usize| rng.below(limit as u64) as usize;
+    while Instant::now() < deadline {
+        let mut pieces: Vec<&str> = [TEXT, JSON, GLOBALS, GLOBALS][below(4)]
+            .split_inclusive(|c: char| !c.is_alphanumeric() && c != '_')
+            .collect();
+        let numbers: Vec<usize> =
+            (0..pieces.len()).filter(|&at| pieces[at].starts_with(|c: char| c.is_numeric())).collect();
+        let mut patched = Vec::new();
+        for _ in 0..=below(3) {
+            let at = if below(3) == 0 { below(pieces.len()) } else { numbers[below(numbers.len())] };
+            let patch =
+                if below(4) == 0 { pieces[below(pieces.len())] } else { PATCHES[below(PATCHES.len())] };
+            patched.push((at, format!("{patch}{}", pieces[at].trim_start_matches(char::is_alphanumeric))));
+        }
+        patched.iter().for_each(|(at, piece)| pieces[*at] = piece);
+        let source = pieces.concat();
+        let attempt = || {
+            let mut store = Store::default();
+            let _ = Model::read(source.as_bytes()).map(|model| model.post(&mut store, Plan::default()));
+            // With the flag set it does a bounded amount of work.
+            let _ = store.propagate_until(&true.into());
+        };
+        assert!(std::panic::catch_unwind(attempt).is_ok(), "{source}");
     }
 }
 
