@@ -37,6 +37,7 @@ impl Machine {
     }
 
     pub(crate) fn arith(&mut self, op: ArithOp, left: Value, right: Value) -> Outcome {
+        self.note_operands([left, right]);
         let (left, right) = (self.deref(left), self.deref(right));
         if self.is_telling() && (left.is_open() || right.is_open()) {
             return self.arith_term(op, left, right);
@@ -139,7 +140,9 @@ impl Machine {
     }
 
     pub(crate) fn compare(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
-        let (left, right) = (self.deref(left), self.deref(right));
+        self.note_operands([left, right]);
+        let left = self.deref(left);
+        let right = self.rounded_towards(left, self.deref(right));
         if self.is_wishing() { self.compare_in_wish(op, left, right) } else { self.relate(op, left, right) }
     }
 

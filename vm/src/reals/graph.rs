@@ -174,7 +174,7 @@ impl Graph {
 }
 
 /// Zero, if `value` is only what rounding left of terms as large as `scale`.
-pub(super) fn without_noise(value: f64, scale: f64) -> f64 {
+pub(crate) fn without_noise(value: f64, scale: f64) -> f64 {
     if value.abs() <= NOISE * scale && value.is_finite() { 0.0 } else { value }
 }
 

@@ -9,6 +9,7 @@ mod primitives;
 mod simplex;
 
 pub(crate) use dml_linear::Mark;
+pub(crate) use graph::without_noise;
 pub(crate) use primitives::PRIMITIVES;
 pub(crate) use simplex::PRIMITIVES as SIMPLEX_PRIMITIVES;
 

@@ -10,6 +10,7 @@ mod equations;
 mod fork;
 mod lower;
 mod post;
+mod rounding;
 mod term;
 mod wish;
 
@@ -58,6 +59,8 @@ pub(crate) struct Telling {
     awaited: Value,
     /// In a wish: the latest comparison as a term, if it was of numbers and false.
     missed: Value,
+    /// Once a fixed real variable has been used: the size of the reals since the last comparison.
+    largest_exponent: Option<usize>,
     /// Frames deeper than this run as plain code.
     plain_below: Option<usize>,
     steps: usize,
@@ -71,7 +74,10 @@ impl Telling {
 
     pub fn must_step(&self) -> bool {
         self.plain_below.is_none()
-            && (self.fork != Value::EMPTY || self.awaited != Value::EMPTY || self.mode == Mode::Wish)
+            && (self.fork != Value::EMPTY
+                || self.awaited != Value::EMPTY
+                || self.mode == Mode::Wish
+                || self.largest_exponent.is_some())
     }
 
     pub fn to_context(self, age: Value, heap: &mut Heap) -> Value {
@@ -88,6 +94,7 @@ impl Telling {
             Value::count(self.steps),
             optional(self.mark.map(|mark| mark.0 as usize)),
             self.missed,
+            optional(self.largest_exponent),
         ];
         heap.allocate(Kind::Tuple, 0, &fields)
     }
@@ -105,6 +112,7 @@ impl Machine {
             fork: context.get(5),
             awaited: context.get(6),
             missed: context.get(10),
+            largest_exponent: optional(11),
             plain_below: optional(7),
             steps: context.get(8).as_count(),
             mark: optional(9).map(|mark| Mark(mark as u64)),
@@ -153,6 +161,7 @@ impl Machine {
             fork,
             awaited,
             missed: Value::EMPTY,
+            largest_exponent: None,
             plain_below: None,
             steps: 0,
             mark,
