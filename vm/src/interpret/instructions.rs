@@ -21,6 +21,7 @@ impl Machine {
             flow::reads(instr, |register| {
                 let value = self.core.get(register);
                 if value.is_open() {
+                    self.note_operands([value]);
                     self.core.set(register, self.deref(value));
                     self.scheduler.variables_followed = self.scheduler.variables_followed.saturating_add(1);
                 }

@@ -11,9 +11,9 @@ use crate::value::{Table, Value};
 const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
 impl Machine {
-    /// Takes the operands of an arithmetic operation or a comparison, as they stand in their registers.
+    /// Takes operands as they stand in their registers, before any variable is replaced by its value.
     #[inline]
-    pub(crate) fn note_operands(&mut self, operands: [Value; 2]) {
+    pub(crate) fn note_operands<const N: usize>(&mut self, operands: [Value; N]) {
         if self.telling.is_some() {
             operands.into_iter().for_each(|operand| self.note_operand(operand));
         }
