@@ -338,6 +338,16 @@ fn cumulative_sees_an_overloaded_interval() {
 }
 
 #[test]
+fn cumulative_counts_the_rest_of_a_task_that_has_begun() {
+    let mut store = Store::default();
+    let [zero, one, two, three] = [0, 1, 2, 3].map(|value| store.constant(value).unwrap());
+    let mut tasks = [two, three].map(|duration| Demand { start: zero, duration, height: one }).to_vec();
+    tasks.extend((0..6).map(|_| Demand { start: store.new_var(2, 6).unwrap(), duration: two, height: one }));
+    store.post(Global::Cumulative { tasks, capacity: two }.into()).unwrap();
+    assert_eq!(store.propagate(), Err(Halt::Failed));
+}
+
+#[test]
 fn diffn() {
     for_seeds(250, |rng| {
         let (len, strict) = (rng.below(4) as usize, rng.below(2) == 0);

@@ -34,13 +34,12 @@ impl Overload {
         if capacity >= CAPACITY_LIMIT {
             return false;
         }
-        // Time-tabling has dealt with the fixed tasks that end before the first open one can start.
+        // Time-tabling has dealt with the time before the first open task can start, so that is cut off.
         let open = windows.iter().filter(|window| window.earliest != window.latest);
         let Some(horizon) = open.map(|window| window.earliest).min() else { return false };
-        let energy_of = |window: &Window| match window.latest + window.duration > horizon {
-            true => window.duration * window.height,
-            false => 0,
-        };
+        let start_of = |window: &Window| window.earliest.max(horizon);
+        let energy_of =
+            |window: &Window| (window.earliest + window.duration - start_of(window)).max(0) * window.height;
         reorder(&mut self.by_start, |task| windows[task].earliest);
         reorder(&mut self.by_end, |task| windows[task].latest + windows[task].duration);
         let mut leaves = 0;
@@ -57,7 +56,7 @@ impl Overload {
                 continue;
             }
             let mut node = first_leaf + self.leaf[task as usize] as usize;
-            self.tree[node] = (energy, capacity * window.earliest + energy);
+            self.tree[node] = (energy, capacity * start_of(window) + energy);
             while node > 1 {
                 node /= 2;
                 let (left, right) = (self.tree[2 * node], self.tree[2 * node + 1]);
