@@ -126,18 +126,22 @@ pub(crate) struct Wanted {
     pub action: Action,
 }
 
-/// What to do on an event. The last three are shortcuts, which are decided without a look at the propagator.
+/// What to do on an event. The last four are shortcuts, which are decided without a look at the propagator.
 #[derive(Clone, Copy)]
 pub(crate) enum Action {
     Queue,
     /// Call the advisor with this index.
     Advise(u32),
+    /// Call the advisor with this index if the variable is fixed, and queue the propagator otherwise.
+    QueueOrAdvise(u32),
     /// Call the advisor if this value may have gone, or be the only one left.
     AdviseOnValue(i64),
     /// Call the advisor if all values are now at most this, or all are greater.
     AdviseOnThreshold(i64),
     /// Make a literal true.
     Imply(Lit),
+    /// Remove the fixed value plus this difference from another variable.
+    Differ(Var, i64),
 }
 
 impl Subscriber {
@@ -150,7 +154,7 @@ impl Subscriber {
         vars.iter().for_each(|&var| self.wake(var, events));
     }
 
-    /// Calls [`Propagator::advise`] with `index`, which is below 2^25, on any of these events.
+    /// Calls [`Propagator::advise`] with `index`, which is below 2^24, on any of these events.
     pub fn advise(&mut self, var: Var, events: Events, index: usize) {
         self.request(var, events, Action::Advise(index as u32));
     }

@@ -230,6 +230,14 @@ impl Domains {
         }
     }
 
+    /// As `kill`, for one that may be dead.
+    #[inline]
+    pub(crate) fn kill_again(&mut self, propagator: u32) {
+        if !self.trailing || self.lives[propagator as usize] != Life::Dead {
+            self.kill(propagator);
+        }
+    }
+
     #[cold]
     fn record(&mut self, undo: Undo) {
         self.trail.push(undo);

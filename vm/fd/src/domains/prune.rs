@@ -33,6 +33,17 @@ impl Domains {
         self.set_max(var, saturate(max))
     }
 
+    /// As `set_bounds`, without a branch on which bound moves. One of them must.
+    #[inline(always)]
+    pub(crate) fn narrow(&mut self, var: Var, min: i64, max: i64) -> Outcome {
+        let old = self.domain(var);
+        let (min, max) = (min.max(old.min), max.min(old.max));
+        if !old.is_small() || min > max {
+            return self.set_bounds(var, min, max);
+        }
+        self.replace_bits(var, min, old.bits >> (min - old.min) & low_bits((max - min) as u64))
+    }
+
     fn raise_min(&mut self, var: Var, min: i64) -> Outcome {
         let old = self.domain(var);
         if min > old.max {

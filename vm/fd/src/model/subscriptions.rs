@@ -3,33 +3,41 @@
 use crate::Var;
 use crate::propagator::{Action, Cost, Events, Wanted};
 
-/// A propagator, and in one word the events (4 bits), the action (3 bits) and its operand.
+/// A propagator, and in one word the events (4 bits), the action (4 bits) and its operand.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Subscription {
     pub prop: u32,
     info: u32,
 }
 
-/// The codes of the actions. Those below `ADVISE` name a queue.
+/// The codes of the actions. Those below `ADVISE` name a queue; their operand is 0, or one more than the index to advise with when the variable is fixed.
 pub(crate) mod code {
     pub const ADVISE: u32 = 4;
     pub const ON_VALUE: u32 = 5;
     pub const ON_THRESHOLD: u32 = 6;
     pub const IMPLY: u32 = 7;
+    pub const DIFFER: u32 = 8;
 }
 
 impl Subscription {
+    /// The least of the 64 differences that fit.
+    pub const LEAST_DIFFERENCE: i64 = -32;
+
     pub fn new(prop: u32, cost: Cost, wanted: &Wanted) -> Subscription {
-        let fits = |value: i64| (-1 << 24..1 << 24).contains(&value);
+        let fits = |value: i64| (-1 << 23..1 << 23).contains(&value);
         let (code, operand) = match wanted.action {
             Action::Queue => (cost as u32, 0),
             Action::Advise(index) => (code::ADVISE, index),
             Action::AdviseOnValue(value) if fits(value) => (code::ON_VALUE, value as u32),
             Action::AdviseOnThreshold(value) if fits(value) => (code::ON_THRESHOLD, value as u32),
-            Action::Imply(lit) if lit.to_bits() < 1 << 25 => (code::IMPLY, lit.to_bits()),
+            Action::Imply(lit) if lit.to_bits() < 1 << 24 => (code::IMPLY, lit.to_bits()),
+            Action::QueueOrAdvise(index) => (cost as u32, index + 1),
+            Action::Differ(other, difference @ Self::LEAST_DIFFERENCE..32) if other.0 < 1 << 18 => {
+                (code::DIFFER, other.0 << 6 | (difference - Self::LEAST_DIFFERENCE) as u32)
+            }
             _ => (code::ADVISE, 0),
         };
-        Subscription { prop, info: operand << 7 | code << 4 | u32::from(wanted.events.0) }
+        Subscription { prop, info: operand << 8 | code << 4 | u32::from(wanted.events.0) }
     }
 
     #[inline]
@@ -39,17 +47,23 @@ impl Subscription {
 
     #[inline]
     pub fn code(self) -> u32 {
-        self.info >> 4 & 7
+        self.info >> 4 & 15
     }
 
     #[inline]
     pub fn operand(self) -> u32 {
-        self.info >> 7
+        self.info >> 8
     }
 
     #[inline]
     pub fn signed_operand(self) -> i64 {
-        (self.info as i32 >> 7).into()
+        (self.info as i32 >> 8).into()
+    }
+
+    /// For `DIFFER`, the other variable and the difference less the least.
+    #[inline]
+    pub fn difference(self) -> (Var, u32) {
+        (Var(self.operand() >> 6), self.operand() & 63)
     }
 
     /// 0 if only fixing wakes it, 1 if only that or a bound does, and 2 otherwise.
@@ -75,6 +89,8 @@ pub(crate) struct Subscriptions {
 }
 
 impl Subscriptions {
+    pub const NONE: &'static Subscriptions = &Subscriptions { lists: Vec::new(), arena: Vec::new() };
+
     /// Lays out, with no slack, what `enumerate` gives. It is called twice.
     pub fn build(vars: usize, mut enumerate: impl FnMut(&mut dyn FnMut(Var, Subscription))) -> Subscriptions {
         let mut lists = vec![List::default(); vars];
@@ -99,7 +115,7 @@ impl Subscriptions {
             for (start, end) in list.starts.into_iter().zip(ends) {
                 // Equal events side by side make the scan's branches predictable.
                 arena[start as usize..end as usize]
-                    .sort_unstable_by_key(|entry| (entry.info & 0x7f, entry.prop));
+                    .sort_unstable_by_key(|entry| (entry.info & 0xff, entry.prop));
             }
         }
         Subscriptions { lists, arena }

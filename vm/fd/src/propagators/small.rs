@@ -141,10 +141,25 @@ fn at_most(domains: &mut Domains, x: Var, y: Var, c: i64) -> Outcome<Advice> {
 fn sum(domains: &mut Domains, x: Var, y: Var, z: Var, c: i64) -> Outcome<Advice> {
     let ((x_min, x_max), (y_min, y_max)) = (domains.bounds(x), domains.bounds(y));
     let (z_min, z_max) = domains.bounds(z);
-    domains.set_bounds(z, x_min + y_min - c, x_max + y_max - c)?;
-    domains.set_bounds(x, z_min + c - y_max, z_max + c - y_min)?;
-    domains.set_bounds(y, z_min + c - x_max, z_max + c - x_min)?;
-    subsumed_if((x_min == x_max) & (y_min == y_max))
+    let (below, above) = (z_max + c - x_min - y_min, x_max + y_max - z_min - c);
+    let slack = below.min(above);
+    let widest = (x_max - x_min).max(y_max - y_min).max(z_max - z_min);
+    // One test settles the commonest case.
+    if widest > slack {
+        if slack < 0 {
+            return Err(Halt::Failed);
+        }
+        if z_max - z_min > slack {
+            domains.narrow(z, z_max - below, z_min + above)?;
+        }
+        if x_max - x_min > slack {
+            domains.narrow(x, x_max - above, x_min + below)?;
+        }
+        if y_max - y_min > slack {
+            domains.narrow(y, y_max - above, y_min + below)?;
+        }
+    }
+    subsumed_if(widest == 0)
 }
 
 #[inline]
@@ -285,7 +300,10 @@ impl Small {
         let mut on = |events: Events, vars: &[Var]| vars.iter().for_each(|&var| to.advise(var, events, 0));
         match *self {
             Small::Eq { x, y, .. } => on(Events::DOMAIN, &[x, y]),
-            Small::Ne { x, y, .. } => on(Events::FIXED, &[x, y]),
+            Small::Ne { x, y, c } => {
+                to.request(x, Events::FIXED, Action::Differ(y, -c));
+                to.request(y, Events::FIXED, Action::Differ(x, c));
+            }
             Small::Le { x, y, .. } => {
                 on(Events::MIN, &[x]);
                 on(Events::MAX, &[y]);

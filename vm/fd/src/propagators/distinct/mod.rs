@@ -4,7 +4,7 @@
 mod hall;
 mod matching;
 
-use crate::propagator::{Advice, Change, Cost, Events, Propagator, Status, Subscriber};
+use crate::propagator::{Action, Advice, Change, Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Outcome, Relation, Store, Strength, Var};
 use std::cell::Cell;
 
@@ -48,13 +48,21 @@ impl Propagator for Distinct {
             Strength::Bounds => Events::BOUNDS,
             _ => Events::DOMAIN,
         };
-        self.vars.iter().enumerate().for_each(|(index, &var)| to.advise(var, events, index));
+        (0..).zip(&self.vars).for_each(|(index, &var)| to.request(var, events, Action::QueueOrAdvise(index)));
     }
 
     fn advise(&self, domains: &mut Domains, index: usize, change: &Change) -> Outcome<Advice> {
-        if change.new.is_fixed() {
-            for others in [&self.vars[..index], &self.vars[index + 1..]] {
-                others.iter().try_for_each(|&var| domains.remove(var, change.new.min))?;
+        let value = change.new.min;
+        for others in
+            [&self.vars[..index], &self.vars[index + 1..]].into_iter().flat_map(|side| side.chunks(64))
+        {
+            // Gathering them first avoids a branch that cannot be predicted.
+            let mut holders = others
+                .iter()
+                .rfold(0, |holders, &var| holders << 1 | u64::from(domains.contains(var, value)));
+            while holders != 0 {
+                domains.remove(others[holders.trailing_zeros() as usize], value)?;
+                holders &= holders - 1;
             }
         }
         Ok(if self.strength == Strength::Value { Advice::Skip } else { Advice::Run })

@@ -3,13 +3,15 @@
 //! Changed variables are announced first. That runs the small propagators and the advisors on the spot, and
 //! queues the others by cost. A queued propagator runs only when nothing is left to announce.
 
+mod announce;
+
 use crate::branch::Learning;
 use crate::creep::Creep;
 use crate::domains::{Life, flag};
-use crate::model::{Model, Subscription, code};
-use crate::propagator::{Advice, Change, Events, Status};
+use crate::model::{Model, Subscriptions};
+use crate::propagator::Status;
 use crate::propagators::Prop;
-use crate::{Domain, Domains, Halt, Lit, Outcome, Store, Var};
+use crate::{Domain, Domains, Halt, Outcome, Store, Var};
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -96,7 +98,11 @@ impl Store {
             scratch.queues[self.model.prop(id).cost() as usize].push_back(id);
         }
         exchange(&mut self.domains.changes, &mut scratch.changes);
+        let base = self.model.base.as_deref();
         let mut run = Run {
+            subscriptions: base.map_or(Subscriptions::NONE, |base| &base.subscriptions),
+            props: base.map_or(&[], |base| &base.entries.props),
+            propagations: 0,
             domains: &mut self.domains,
             model: &self.model,
             learning: self.branching.learning(),
@@ -106,6 +112,7 @@ impl Store {
             at_fixpoint: NOBODY,
         };
         let outcome = run.reach_fixpoint(rounds, interrupt);
+        run.scratch.statistics.propagations += run.propagations;
         if outcome == Err(Halt::Failed) {
             run.blame();
         }
@@ -154,6 +161,10 @@ fn exchange<T>(filled: &mut VecDeque<T>, empty: &mut VecDeque<T>) {
 struct Run<'a> {
     domains: &'a mut Domains,
     model: &'a Model,
+    /// Those of the model's base.
+    subscriptions: &'a Subscriptions,
+    props: &'a [Prop],
+    propagations: u64,
     learning: Option<&'a Learning>,
     reported: &'a mut Vec<Var>,
     scratch: &'a mut Scratch,
@@ -199,7 +210,7 @@ impl Run<'_> {
         *life = Life::Idle;
         self.current = id;
         self.at_fixpoint = NOBODY;
-        self.scratch.statistics.propagations += 1;
+        self.propagations += 1;
         self.domains.own = flag::OWN;
         let status = self.model.prop(id).propagate(self.domains);
         self.domains.own = 0;
@@ -208,113 +219,6 @@ impl Run<'_> {
             Status::Fixpoint => self.at_fixpoint = id,
             Status::Subsumed => self.domains.kill(id),
             Status::Outgrown => self.scratch.outgrown.push(id),
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn announce(&mut self, var: Var, old: Domain) -> Outcome {
-        let flags = self.domains.flags[var.index()];
-        let change = Change { var, old, new: self.domains.domain(var), punched: flags & flag::PUNCHED != 0 };
-        self.domains.flags[var.index()] = flags & !(flag::QUEUED | flag::OWN | flag::PUNCHED);
-        let bounds = u8::from(change.new.min != old.min) | u8::from(change.new.max != old.max) << 1;
-        let fixed = change.new.is_fixed();
-        let events = Events(bounds | u8::from(fixed) << 2) | Events::DOMAIN;
-        let section = usize::from(!fixed) + usize::from(bounds == 0);
-        let skip = if flags & flag::OWN != 0 { self.at_fixpoint } else { NOBODY };
-        if flags & (flag::WATCHED | flag::ACTIVE | flag::LAYERED) != 0 {
-            self.announce_further(flags, &change, events, skip)?;
-        }
-        let Some(base) = &self.model.base else { return Ok(()) };
-        self.notify(base.subscriptions.of(var, section), &base.entries.props, 0, &change, events, skip)
-    }
-
-    #[inline(never)]
-    fn announce_further(&mut self, flags: u8, change: &Change, events: Events, skip: u32) -> Outcome {
-        if flags & (flag::WATCHED | flag::REPORTED) == flag::WATCHED {
-            self.domains.flags[change.var.index()] |= flag::REPORTED;
-            self.reported.push(change.var);
-        }
-        if let Some(learning) = self.learning.filter(|_| flags & flag::ACTIVE != 0) {
-            learning.note_activity(change.var);
-        }
-        for layer in self.model.layers.iter().filter(|_| flags & flag::LAYERED != 0) {
-            if let Some(subscriptions) = layer.subscriptions.get(&change.var) {
-                self.notify(subscriptions, &layer.entries.props, layer.first, change, events, skip)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// `props` are the propagators numbered from `first`.
-    #[inline(always)]
-    fn notify(
-        &mut self,
-        subscriptions: &[Subscription],
-        props: &[Prop],
-        first: usize,
-        change: &Change,
-        events: Events,
-        skip: u32,
-    ) -> Outcome {
-        let Change { old, new, .. } = change;
-        // For a small domain, the values that went or are now certain, from its old least value up.
-        let decided = match (old.small_bits(), new.small_bits()) {
-            (Some(before), Some(after)) if !new.is_fixed() => before & !(after << (new.min - old.min)),
-            (before, _) => before.unwrap_or(u64::MAX),
-        };
-        let untouched = if new.is_small() || change.punched { 0..0 } else { new.min..new.max };
-        for subscription in subscriptions {
-            let id = subscription.prop;
-            if !subscription.wants(events) {
-                continue;
-            }
-            if subscription.code() > code::ADVISE {
-                let value = subscription.signed_operand();
-                let concerned = match subscription.code() {
-                    code::ON_VALUE => {
-                        let offset = value.wrapping_sub(old.min) as u64;
-                        (offset <= old.width())
-                            & (decided >> (offset & 63) & 1 == 1)
-                            & !untouched.contains(&value)
-                    }
-                    code::ON_THRESHOLD => {
-                        (old.min <= value) & (value < old.max) & ((value < new.min) | (new.max <= value))
-                    }
-                    _ => {
-                        self.current = id;
-                        self.domains.set_true(Lit::from_bits(subscription.operand()))?;
-                        false
-                    }
-                };
-                if !concerned {
-                    continue;
-                }
-            }
-            if self.domains.lives[id as usize] == Life::Dead {
-                continue;
-            }
-            let queue = match subscription.code() {
-                queue @ ..code::ADVISE => queue as usize,
-                _ => {
-                    let prop = &props[id as usize - first];
-                    self.current = id;
-                    self.scratch.statistics.propagations += 1;
-                    match prop.advise(self.domains, subscription.operand() as usize, change)? {
-                        Advice::Skip => continue,
-                        Advice::Run => prop.cost() as usize,
-                        Advice::Subsumed => {
-                            self.domains.kill(id);
-                            continue;
-                        }
-                    }
-                }
-            };
-            let life = &mut self.domains.lives[id as usize];
-            if *life == Life::Idle && id != skip {
-                *life = Life::Queued;
-                self.scratch.queues[queue].push_back(id);
-            }
         }
         Ok(())
     }
