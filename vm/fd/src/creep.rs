@@ -4,14 +4,17 @@
 //! that are still moving go through Fourier-Motzkin elimination. It finds the contradiction, or the bounds that the
 //! chase would end at. Its effort is limited to what propagation has already spent, so it is cheap when it does not help.
 
+use crate::globals::Global;
 use crate::propagators::interval::{self, HUGE, div_floor, gcd};
-use crate::{Constraint, Domains, Halt, Outcome, Reify, Relation, Store, Var};
+use crate::{Constraint, Domains, Halt, Outcome, Reify, Relation, Rounding, Store, Var};
 use std::collections::{BTreeMap, BTreeSet};
+
+type Terms = Vec<(Var, i128)>;
 
 /// `terms <= rhs`, sorted by variable.
 #[derive(Clone)]
 struct Row {
-    terms: Vec<(Var, i128)>,
+    terms: Terms,
     rhs: i128,
 }
 
@@ -21,11 +24,11 @@ impl Row {
     }
 
     /// Merges terms and divides by their common factor. `None` if the numbers are too large to go on with.
-    fn new(mut terms: Vec<(Var, i128)>, rhs: i128) -> Option<Row> {
+    fn new(mut terms: Terms, rhs: i128) -> Option<Row> {
         terms.sort_unstable();
         let merged =
             terms.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
-        let mut terms: Vec<(Var, i128)> = merged.filter(|term| term.1 != 0).collect();
+        let mut terms: Terms = merged.filter(|term| term.1 != 0).collect();
         let divisor = terms.iter().fold(0, |divisor, term| gcd(divisor, term.1)).max(1);
         terms.iter_mut().for_each(|term| term.1 /= divisor);
         let row = Row { terms, rhs: div_floor(rhs.max(-HUGE), divisor) };
@@ -47,9 +50,9 @@ impl Row {
 #[derive(Default)]
 struct System {
     /// The least right side known for each left side.
-    rows: BTreeMap<Vec<(Var, i128)>, i128>,
+    rows: BTreeMap<Terms, i128>,
     /// For each variable, the left sides in which it is negative, and positive.
-    uses: BTreeMap<Var, [BTreeSet<Vec<(Var, i128)>>; 2]>,
+    uses: BTreeMap<Var, [BTreeSet<Terms>; 2]>,
 }
 
 impl System {
@@ -69,7 +72,7 @@ impl System {
         Ok(())
     }
 
-    fn take(&mut self, terms: Vec<(Var, i128)>) -> Option<Row> {
+    fn take(&mut self, terms: Terms) -> Option<Row> {
         for &(var, coefficient) in &terms {
             if let Some(uses) = self.uses.get_mut(&var) {
                 uses[usize::from(coefficient > 0)].remove(&terms);
@@ -154,9 +157,30 @@ fn inequalities(domains: &Domains, constraint: Constraint) -> Vec<Inequality> {
         Constraint::Abs { x, result } if domains.min(x) >= 0 => both_ways(at_most(x, result, 0)),
         Constraint::Abs { x, result } if domains.max(x) <= 0 => both_ways((vec![(1, x), (1, result)], 0)),
         Constraint::Abs { x, result } => vec![at_most(x, result, 0), (vec![(-1, x), (-1, result)], 0)],
-        Constraint::Times { x, y, result } => {
-            let term = domains.value(x).map(|k| (k, y)).or(domains.value(y).map(|k| (k, x)));
-            term.map_or(Vec::new(), |(k, var)| both_ways((vec![(k.into(), var), (-1, result)], 0)))
+        Constraint::Times { x, y, result } => [(x, y), (y, x)]
+            .into_iter()
+            .flat_map(|(var, factor)| {
+                // The product lies between the multiples of `var` by the factor's bounds, if their order is known.
+                let (min, max) = interval::of(domains, factor);
+                let factors = if domains.min(var) >= 0 || min == max {
+                    Some((min, max))
+                } else {
+                    (domains.max(var) <= 0).then_some((max, min))
+                };
+                let sides = factors
+                    .into_iter()
+                    .flat_map(|(low, high)| [(low, 1), (high, -1)])
+                    .filter(|side| side.0.abs() != HUGE);
+                sides.map(move |(factor, sign)| (vec![(sign * factor, var), (-sign, result)], 0))
+            })
+            .collect(),
+        Constraint::Div { x, y, result, rounding } if rounding == Rounding::Floor || domains.min(x) >= 0 => {
+            let Some(divisor @ 1..) = domains.value(y).map(i128::from) else { return Vec::new() };
+            vec![(vec![(divisor, result), (-1, x)], 0), (vec![(1, x), (-divisor, result)], divisor - 1)]
+        }
+        Constraint::Global(Global::Element { index, offset, array, result }) => {
+            let item = domains.value(index).and_then(|index| array.get((index - offset) as usize));
+            item.map_or(Vec::new(), |&item| both_ways(at_most(item, result, 0)))
         }
         _ => Vec::new(),
     }

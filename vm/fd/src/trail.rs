@@ -11,7 +11,7 @@ pub struct Mark(usize);
 
 /// The sizes of what only grows, and the work that was waiting.
 pub(crate) struct Saved {
-    trail: usize,
+    pub trail: usize,
     vars: usize,
     words: usize,
     props: usize,

@@ -164,7 +164,12 @@ fn creeping_bounds_are_cut_short() {
     }
     let mut store = Store::default();
     let [x, y, z, top] = [0; 4].map(|_| store.new_var(0, 1 << 50).unwrap());
-    let mut parity = store.clone();
+    let (mut parity, mut product) = (store.clone(), store.clone());
+    product.restrict(z, Relation::Ge, 1).and_then(|()| product.restrict(z, Relation::Le, 2)).unwrap();
+    [Constraint::Times { x: y, y: z, result: top }, less(x, y), less(top, x)]
+        .into_iter()
+        .for_each(|one| product.post(one).unwrap());
+    assert_eq!(product.propagate(), Err(Halt::Failed));
     store.post(Constraint::Max { vars: vec![x, y], result: top }).unwrap();
     store.post(Constraint::linear(vec![(1, top), (1, z), (-1, x)], Relation::Le, -1)).unwrap();
     assert_eq!(store.propagate(), Err(Halt::Failed));
@@ -180,6 +185,11 @@ fn a_long_chase_that_ends_well_loses_nothing_and_can_be_interrupted() {
     store.post(less(x, y)).unwrap();
     store.post(Constraint::linear(vec![(100_000, y), (-100_001, x)], Relation::Le, 0)).unwrap();
     let mut interrupted = store.clone();
+    let (mark, before) = (store.mark(), store.fingerprint());
+    store.propagate().unwrap();
+    assert!(store.bytes() < 500_000, "the trail is bounded by the state");
+    store.undo(mark);
+    assert_eq!(store.fingerprint(), before);
     store.propagate().unwrap();
     assert_eq!((store.min(x), store.min(y)), (100_000, 100_001));
     let mut pauses = 0;

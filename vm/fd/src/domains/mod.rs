@@ -141,6 +141,21 @@ impl Domains {
         self.trail.clear();
     }
 
+    /// If the trail past `start` has grown longer than the state, keeps only the oldest value of each word.
+    #[inline]
+    pub(crate) fn limit_trail(&mut self, start: usize) {
+        if self.trail.len() > start + 2 * (self.vars.len() + self.words.len() + self.lives.len()) + 4096 {
+            let (mut vars, mut words) = (vec![false; self.vars.len()], vec![false; self.words.len()]);
+            let mut recent = self.trail.split_off(start);
+            recent.retain(|undo| match *undo {
+                Undo::Domain(var, _) => !std::mem::replace(&mut vars[var.index()], true),
+                Undo::Word(at, _) => !std::mem::replace(&mut words[at as usize], true),
+                Undo::Death(_) => true,
+            });
+            self.trail.append(&mut recent);
+        }
+    }
+
     /// Takes back the trail past `length`, and all but the first `vars` variables, `words` words and `props` propagators.
     pub(crate) fn undo(&mut self, length: usize, vars: usize, words: usize, props: usize) {
         for undo in self.trail.drain(length..).rev() {

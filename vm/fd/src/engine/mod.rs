@@ -103,6 +103,7 @@ impl Store {
             subscriptions: base.map_or(Subscriptions::NONE, |base| &base.subscriptions),
             props: base.map_or(&[], |base| &base.entries.props),
             propagations: 0,
+            marked: self.marks.last().map_or(0, |mark| mark.trail),
             domains: &mut self.domains,
             model: &self.model,
             learning: self.branching.learning(),
@@ -164,6 +165,8 @@ struct Run<'a> {
     /// Those of the model's base.
     subscriptions: &'a Subscriptions,
     props: &'a [Prop],
+    /// The trail's length at the last mark.
+    marked: usize,
     propagations: u64,
     learning: Option<&'a Learning>,
     reported: &'a mut Vec<Var>,
@@ -187,6 +190,7 @@ impl Run<'_> {
                     return Ok(true);
                 }
             }
+            self.domains.limit_trail(self.marked);
             if interrupt.load(Ordering::Relaxed) {
                 return Err(Halt::Interrupted);
             }

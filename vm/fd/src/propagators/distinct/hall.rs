@@ -6,7 +6,7 @@
 use crate::propagator::Status;
 use crate::propagators::interval::{self, Interval};
 use crate::{Domains, Halt, Outcome, Var};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// The values from one lower bound up to the next. They are taken in order.
 #[derive(Clone, Copy)]
@@ -21,7 +21,9 @@ struct Bucket {
 
 #[derive(Default)]
 struct Scratch {
-    spans: Vec<(Interval, Var)>,
+    /// By position.
+    spans: Vec<Interval>,
+    homes: Vec<usize>,
     buckets: Vec<Bucket>,
     halls: Vec<Interval>,
 }
@@ -30,12 +32,32 @@ thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-pub(super) fn prune(domains: &mut Domains, vars: &[Var]) -> Outcome<Status> {
+/// `orders` has the positions twice, as the last run in any clone sorted them by lower and by upper bound.
+pub(super) fn prune(domains: &mut Domains, vars: &[Var], orders: &[Cell<i64>]) -> Outcome<Status> {
     SCRATCH.with_borrow_mut(|scratch| {
-        scratch.raise_minima(domains, vars, false)?;
-        scratch.raise_minima(domains, vars, true)?;
+        scratch.spans.clear();
+        scratch.spans.extend(vars.iter().map(|&var| interval::of(domains, var)));
+        let (by_min, by_max) = orders.split_at(vars.len());
+        sort_nearly_sorted(by_min, |at| scratch.spans[at].0);
+        sort_nearly_sorted(by_max, |at| scratch.spans[at].1);
+        let [by_min, by_max] = [by_min, by_max].map(|order| order.iter().map(|at| at.get() as usize));
+        scratch
+            .raise_minima(by_min.clone(), by_max.clone(), |at, min| domains.set_min_wide(vars[at], min))?;
+        scratch.spans.iter_mut().for_each(|span| *span = (-span.1, -span.0));
+        scratch.raise_minima(by_max.rev(), by_min.rev(), |at, min| domains.set_max_wide(vars[at], -min))?;
         Ok(Status::NoFixpoint)
     })
+}
+
+fn sort_nearly_sorted(order: &[Cell<i64>], key: impl Fn(usize) -> i128) {
+    for next in 1..order.len() {
+        let (item, mut at) = (order[next].get(), next);
+        while at > 0 && key(order[at - 1].get() as usize) > key(item as usize) {
+            order[at].set(order[at - 1].get());
+            at -= 1;
+        }
+        order[at].set(item);
+    }
 }
 
 fn first_with_room(buckets: &mut [Bucket], mut at: usize) -> usize {
@@ -47,34 +69,28 @@ fn first_with_room(buckets: &mut [Bucket], mut at: usize) -> usize {
 }
 
 impl Scratch {
-    fn raise_minima(&mut self, domains: &mut Domains, vars: &[Var], mirrored: bool) -> Outcome {
-        let Scratch { spans, buckets, halls } = self;
-        spans.clear();
-        spans.extend(vars.iter().map(|&var| {
-            let (min, max) = interval::of(domains, var);
-            (if mirrored { (-max, -min) } else { (min, max) }, var)
-        }));
+    fn raise_minima(
+        &mut self,
+        by_min: impl Iterator<Item = usize>,
+        by_max: impl Iterator<Item = usize>,
+        mut raise: impl FnMut(usize, i128) -> Outcome,
+    ) -> Outcome {
+        let Scratch { spans, homes, buckets, halls } = self;
+        homes.resize(spans.len(), 0);
         buckets.clear();
-        buckets.extend(spans.iter().map(|&((min, _), _)| Bucket {
-            start: min,
-            free: min,
-            next: 0,
-            first: 0,
-        }));
-        buckets.sort_unstable_by_key(|bucket| bucket.start);
-        buckets.dedup_by_key(|bucket| bucket.start);
-        buckets.iter_mut().enumerate().for_each(|(at, bucket)| (bucket.next, bucket.first) = (at, at));
-        spans.sort_unstable_by_key(|&((_, max), _)| max);
-        halls.clear();
-        for &((min, max), var) in spans.iter() {
-            let around = halls.get(halls.partition_point(|hall| hall.1 < min)).filter(|hall| hall.0 <= min);
-            match around {
-                Some(&(_, end)) if mirrored => domains.set_max_wide(var, -end - 1)?,
-                Some(&(_, end)) => domains.set_min_wide(var, end + 1)?,
-                None => {}
+        for position in by_min {
+            let start = spans[position].0;
+            if buckets.last().is_none_or(|last| last.start != start) {
+                buckets.push(Bucket { start, free: start, next: buckets.len(), first: buckets.len() });
             }
-            let home = buckets.partition_point(|bucket| bucket.start < min);
-            let mut at = first_with_room(buckets, home);
+            homes[position] = buckets.len() - 1;
+        }
+        halls.clear();
+        for position in by_max {
+            let (min, max) = spans[position];
+            let around = halls.get(halls.partition_point(|hall| hall.1 < min)).filter(|hall| hall.0 <= min);
+            around.map_or(Ok(()), |hall| raise(position, hall.1 + 1))?;
+            let mut at = first_with_room(buckets, homes[position]);
             if buckets[at].free > max {
                 return Err(Halt::Failed);
             }

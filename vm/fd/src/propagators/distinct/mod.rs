@@ -22,7 +22,12 @@ pub(super) fn post(store: &mut Store, vars: Vec<Var>, strength: Strength) -> Out
         [x, y] => store.post(Constraint::linear(vec![(1, x), (-1, y)], Relation::Ne, 0))?,
         _ => {
             let strength = if strength == Strength::Default { Strength::Domain } else { strength };
-            let hints = open.iter().filter(|_| strength == Strength::Domain).map(|_| Cell::new(0)).collect();
+            let copies = match strength {
+                Strength::Value => 0,
+                Strength::Bounds => 2,
+                _ => 1,
+            };
+            let hints = (0..copies).flat_map(|_| 0..open.len() as i64).map(Cell::new).collect();
             store.add_propagator(Distinct { vars: open, strength, hints });
         }
     }
@@ -37,7 +42,7 @@ fn has_repeat<T: Ord>(items: &mut [T]) -> bool {
 struct Distinct {
     vars: Box<[Var]>,
     strength: Strength,
-    /// Each variable's value in the last matching that any clone found. What is pruned does not depend on it.
+    /// The last matching, or the last orders by bounds, that any clone found. What is pruned does not depend on it.
     hints: Box<[Cell<i64>]>,
 }
 
@@ -71,7 +76,7 @@ impl Propagator for Distinct {
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
         match self.strength {
             Strength::Value => Ok(Status::Fixpoint),
-            Strength::Bounds => hall::prune(domains, &self.vars),
+            Strength::Bounds => hall::prune(domains, &self.vars, &self.hints),
             _ => matching::prune(domains, &self.vars, &self.hints),
         }
     }
