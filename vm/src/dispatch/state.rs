@@ -153,7 +153,8 @@ impl State {
     pub unsafe fn exit(self, exit: Exit) -> Exit {
         let vm = &mut *self.vm;
         (vm.core.pc, vm.core.fp, vm.core.fuel, vm.heap.next) = (self.pc, self.fp, self.fuel, self.hp);
-        exit
+        // If the optimiser knew the result, it would call rather than jump here, and callers would need a frame.
+        std::hint::black_box(exit)
     }
 
     #[inline(always)]
