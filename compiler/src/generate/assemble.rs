@@ -111,6 +111,10 @@ impl Assembler {
                 finals[index] = target;
             }
         }
+        // A loop that starts with another is such a block, and the jumps back must skip it as well.
+        for pending in &mut self.code {
+            for_each_target(&mut pending.instr, |target| *target = finals[*target as usize]);
+        }
     }
 
     /// The blocks that are still reached. Those that only raise go last, out of the way.
@@ -144,7 +148,7 @@ impl Assembler {
     pub fn finish(&mut self, mut function: Function) -> Function {
         self.thread_jumps();
         let layout = self.layout();
-        let mut addresses = vec![0; self.block_starts.len() + 1];
+        let mut addresses = vec![bytecode::Label::MAX; self.block_starts.len() + 1];
         let mut kept = Vec::with_capacity(self.code.len());
         for (order, &index) in layout.iter().enumerate() {
             addresses[index] = kept.len() as bytecode::Label;
