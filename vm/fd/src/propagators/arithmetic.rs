@@ -68,14 +68,12 @@ impl Operation {
 
 /// For divisors of one sign.
 fn remainders(rounding: Rounding, x: Interval, y: Interval) -> Interval {
-    let finite = x.0 != -HUGE && x.1 != HUGE;
-    if finite && y.0 == y.1 {
-        let quotient = divide(rounding, x.0, y.0);
-        if quotient == divide(rounding, x.1, y.0) {
-            return (x.0 - quotient * y.0, x.1 - quotient * y.0);
-        }
-    }
     let most = y.0.abs().max(y.1.abs()) - 1;
+    let (quotient, greatest) = corners(x, y, |x, y| divide(rounding, x, y));
+    if quotient == greatest && x.0 != -HUGE && x.1 != HUGE {
+        let (min, max) = corners(x, y, |x, y| interval::add(x, -mul(quotient, y)));
+        return (min.max(-most), max.min(most));
+    }
     match rounding {
         Rounding::Truncate => (x.0.clamp(-most, 0), x.1.clamp(0, most)),
         Rounding::Floor if y.0 > 0 => (0, if x.0 >= 0 { x.1.min(most) } else { most }),
@@ -272,6 +270,10 @@ impl Arithmetic {
             }
             Operation::Pow if y.0 == y.1 && x.0 >= 0 => shave(domains, self.x, |x| possible(x, y)),
             Operation::Mod(_) | Operation::Pow if is_few(domains) => self.try_pairs(domains),
+            // Powers of a negative base alternate, so a wide exponent would lose one value in each run.
+            Operation::Pow if x.0 < 0 && domains.domain(self.y).width() > MOST_PAIRS => {
+                shave(domains, self.x, |x| possible(x, y))
+            }
             _ => {
                 shave(domains, self.x, |x| possible(x, y))?;
                 shave(domains, self.y, |y| possible(x, y))
