@@ -83,6 +83,13 @@ fn files_may_be_utf16_with_windows_line_ends() {
     assert_eq!(squeezed(&solved("utf16.sf", bytes, &[])), r#"{"name":"é"}"#);
 }
 
+#[test]
+fn a_guessed_encoding_gets_a_warning() {
+    let outcome = resolve("latin.sf", b"sfConfig extends { name \"\xe9\"; }", &[]);
+    assert_eq!(squeezed(&outcome.out), r#"{"name":"é"}"#);
+    assert!(outcome.err.contains("not UTF-8"), "{}", outcome.err);
+}
+
 const SERVICE: &str = r#"Base extends Constraint { threads 4; }
 sfConfig extends {
   web extends Base {
