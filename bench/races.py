@@ -15,17 +15,16 @@ from timing import best_of, run
 
 RACES = Path(__file__).resolve().parent / "races"
 
-# Debian's MiniZinc hands Gecode a decomposed alldifferent; this gives it the native one.
+# Debian's MiniZinc decomposes alldifferent for Gecode, which would be an unfairly slow peer.
 NATIVE_ALLDIFFERENT = """predicate all_different_int(array[int] of var int: x);
-predicate fzn_all_different_int(array[int] of var int: x) = all_different_int(x);
-"""
+predicate alldifferent(array[int] of var int: x) = all_different_int(x);"""
 
 
 def gecode(name: str, scratch: Path) -> list:
-    (scratch / "fzn_all_different_int.mzn").write_text(NATIVE_ALLDIFFERENT)
-    flat = scratch / f"{name}.fzn"
-    subprocess.run(["minizinc", "-c", "--solver", "gecode", "-G", "std", "-I", scratch, RACES / f"{name}.mzn",
-                    "--fzn", flat, "--ozn", scratch / "output.ozn"], check=True, capture_output=True)
+    model, flat = scratch / f"{name}.mzn", scratch / f"{name}.fzn"
+    model.write_text((RACES / model.name).read_text().replace('include "alldifferent.mzn";', NATIVE_ALLDIFFERENT))
+    subprocess.run(["minizinc", "-c", "--solver", "gecode", model, "--fzn", flat, "--ozn", scratch / "output.ozn"],
+                   check=True, capture_output=True)
     return ["fzn-gecode", "-a", flat]
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from timing import run
 
 PROGRAMS = Path(__file__).resolve().parent / "search"
-JOBS = [("queens", 13, "73712"), ("golomb", 10, "55")]
+JOBS = [("queens", 13, "73712"), ("golomb", 10, "55"), ("golomb", 11, "72")]
 MPIRUN = ("mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,tcp "
           "--mca btl_tcp_if_include lo --mca oob_tcp_if_include lo -n").split()
 

@@ -22,8 +22,8 @@ fn the_time_limit_holds_everywhere() {
         "Search.Parallel.count (fn () => FD.list (30, 0, 9))",
         "Parallel.map (fn n => let fun spin () = spin () in spin () end) [1, 2]",
         "OS.Process.sleep (Time.fromSeconds 1000)",
-        // Each round of propagation raises a bound by one.
-        "let val [x, y] = FD.list (2, 1, 100000000000000) in tell x < y andalso y * FD.range (1, 2) < x end",
+        // Each round of propagation raises a bound a little.
+        "let val x = FD.range (1, 100000000000000) in tell x mod 7 = 1 andalso x mod 14 = 2 end",
     ] {
         assert_stopped(["--time-limit", "0.2"], program, "time limit");
     }

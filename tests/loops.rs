@@ -100,3 +100,25 @@ fn nested_loops_compute_what_their_functions_mean() {
     let wrong = stdout(&output).lines().zip(expected.lines()).position(|(got, wanted)| got != wanted);
     assert!(stdout(&output) == expected, "first wrong program: {wrong:?}\n{}", stderr(&output));
 }
+
+#[test]
+fn closures_made_in_a_top_level_loop_keep_their_own_round() {
+    let mut program = String::new();
+    let steps = [
+        "fn () => n + f ()",
+        "let val m = n * 1 in fn () => m + f () end",
+        "let fun g () = n + f () in g end",
+    ];
+    for (number, step) in steps.iter().enumerate() {
+        program += &format!(
+            "fun chain (n, f) = if n = 0 then (n, f) else chain (n - 1, {step})
+             val (n{number}, f{number}) = chain (4, fn () => 0)
+             fun total{number} () = n{number} + f{number} ()
+             val () = inspect (wait total{number} ())\n"
+        );
+    }
+    let path = scratch("rounds.dml", &program);
+    for arguments in [vec![path.to_str().unwrap()], vec!["-e", &program]] {
+        assert_eq!(stdout(&dml().args(arguments).output().unwrap()), "10\n".repeat(steps.len()));
+    }
+}

@@ -10,6 +10,8 @@ pub struct Captures {
     /// The free variables of each function, by its own variable.
     pub free: FxHashMap<Var, Vec<Var>>,
     pub is_global: Vec<bool>,
+    /// For each step of `main`, the position of the last jump back of any loop begun by then.
+    pub loop_ends: Vec<usize>,
     /// How many functions are around each variable.
     depths: Vec<u32>,
 }
@@ -17,8 +19,12 @@ pub struct Captures {
 impl Captures {
     pub fn of_main(body: &[Step], supply: &Supply) -> Captures {
         let count = supply.var_count();
-        let mut captures =
-            Captures { free: FxHashMap::default(), is_global: vec![false; count], depths: vec![0; count] };
+        let mut captures = Captures {
+            free: FxHashMap::default(),
+            is_global: vec![false; count],
+            loop_ends: loop_ends(body),
+            depths: vec![0; count],
+        };
         captures.walk(body, 0);
         captures.spill(body);
         captures
@@ -62,20 +68,14 @@ impl Captures {
             return;
         }
         let mut last_uses = vec![0; self.depths.len()];
-        let mut last_jumps = FxHashMap::default();
+
         for (position, step) in body.iter().enumerate() {
             let captured = step.outputs.iter().filter_map(|var| self.free.get(var)).flatten().copied();
             step.input_vars().chain(captured).for_each(|var| last_uses[var.index()] = position);
-            if let Op::Jump(label) = step.op {
-                last_jumps.insert(label, position);
-            }
         }
-        let (mut held, mut loop_end) = (Vec::new(), 0);
+        let mut held = Vec::new();
         for (position, step) in body.iter().enumerate() {
-            if let Op::Loop(label) = step.op {
-                loop_end = loop_end.max(last_jumps[&label]);
-            }
-            for var in step.outputs.iter().filter(|_| position >= loop_end) {
+            for var in step.outputs.iter().filter(|_| position >= self.loop_ends[position]) {
                 let last_use = last_uses[var.index()];
                 if last_use > position + MOST_IN_MAIN && !self.is_global[var.index()] {
                     held.retain(|&until| until > position);
@@ -85,4 +85,19 @@ impl Captures {
             }
         }
     }
+}
+
+fn loop_ends(body: &[Step]) -> Vec<usize> {
+    let jumps = body.iter().enumerate().filter_map(|(position, step)| match step.op {
+        Op::Jump(label) => Some((label, position)),
+        _ => None,
+    });
+    let (last_jumps, mut end): (FxHashMap<_, _>, usize) = (jumps.collect(), 0);
+    let end_by = |step: &Step| {
+        if let Op::Loop(label) = step.op {
+            end = end.max(last_jumps.get(&label).copied().unwrap_or(0));
+        }
+        end
+    };
+    body.iter().map(end_by).collect()
 }

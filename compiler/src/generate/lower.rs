@@ -66,8 +66,16 @@ impl Lowerer<'_> {
     fn body(&mut self, body: Vec<Step>, closure: Var, captured: Vec<Var>) -> Vec<Step> {
         let mut frame =
             Frame { closure, captured, steps: Vec::with_capacity(body.len() + 4), loaded: Vec::new() };
-        let mut rest = body.into_iter();
+        let (len, mut rest) = (body.len(), body.into_iter());
+        // A global that a loop sets changes with each round, so the loop's closures must not read it.
+        let mut set_in_loop = Vec::new();
         while let Some(mut step) = rest.next() {
+            let position = len - rest.len() - 1;
+            if !set_in_loop.is_empty() && position > self.captures.loop_ends[position] {
+                set_in_loop
+                    .drain(..)
+                    .for_each(|(var, global): (Var, Atom)| self.statics[var.index()] = Some(global));
+            }
             let next = rest.as_slice().first();
             let outputs = step.outputs.clone();
             let span = step.span;
@@ -99,8 +107,12 @@ impl Lowerer<'_> {
                 if self.captures.is_global[var.index()] && self.statics[var.index()].is_none() {
                     let global = self.program.new_global();
                     frame.steps.push(Step::new(Op::SetGlobal(global), &[Atom::Var(var)], &[], span));
-                    self.statics[var.index()] = Some(Atom::Global(global));
-                    frame.remember(Atom::Global(global), var);
+                    if position < self.captures.loop_ends[position] {
+                        set_in_loop.push((var, Atom::Global(global)));
+                    } else {
+                        self.statics[var.index()] = Some(Atom::Global(global));
+                        frame.remember(Atom::Global(global), var);
+                    }
                 }
             }
         }
