@@ -48,6 +48,14 @@ pub(crate) enum Kind {
     Word64 = 43,
 }
 
+impl Kind {
+    /// Whether objects of this kind are compared by their parts.
+    #[inline]
+    pub fn is_tree(self) -> bool {
+        matches!(self, Kind::Tuple | Kind::Record | Kind::Con | Kind::LooseCon | Kind::Vector | Kind::Packet)
+    }
+}
+
 /// Why an assignment to a reference or an array must take the slow path.
 pub(crate) mod flags {
     pub const WATCHED: u32 = 1;

@@ -93,10 +93,7 @@ fn kind(value: Value) -> &'static str {
 
 /// A value that is compared by its parts.
 fn as_tree(value: Value) -> Option<Object> {
-    let is_tree = |kind| {
-        matches!(kind, Kind::Tuple | Kind::Record | Kind::Con | Kind::LooseCon | Kind::Vector | Kind::Packet)
-    };
-    value.as_object().filter(|object| is_tree(object.kind()))
+    value.as_object().filter(|object| object.kind().is_tree())
 }
 
 impl Machine {

@@ -57,9 +57,7 @@ impl Machine {
             return left.as_word().zip(right.as_word()).is_some_and(|(l, r)| l.value == r.value);
         };
         match (l.kind(), r.kind()) {
-            (Kind::Tuple | Kind::Record | Kind::Con | Kind::LooseCon | Kind::Vector | Kind::Packet, _)
-                if l.header() == r.header() =>
-            {
+            (kind, _) if kind.is_tree() && l.header() == r.header() => {
                 if pairs.is_new(l, r) {
                     pairs.work.extend(l.fields().zip(r.fields()).rev());
                 }

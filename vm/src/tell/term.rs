@@ -185,12 +185,7 @@ impl Machine {
             }
             match value.as_object().map(|object| (object.kind(), object)) {
                 Some((Kind::Term, term)) => work.extend(operands(term).rev()),
-                Some((
-                    Kind::Tuple | Kind::Record | Kind::Con | Kind::LooseCon | Kind::Vector | Kind::Packet,
-                    tree,
-                )) => {
-                    work.extend(tree.fields().rev());
-                }
+                Some((kind, tree)) if kind.is_tree() => work.extend(tree.fields().rev()),
                 _ => {}
             }
         }
