@@ -26,9 +26,7 @@ struct
       in
         LiveStep.enable constraint; constraint
       end
-
-    fun finally (cleanUp : unit -> unit, block : unit -> 'a) : 'a =
-      (block () handle problem => (cleanUp (); raise problem)) before cleanUp ()
+    val finally = LiveSolver.finally
   in
     type constraint = LiveGraph.constraint
 
@@ -105,14 +103,23 @@ struct
           let
             val tokens = Sort.unique (fn (a, b) => Int.compare (#1 a, #1 b)) (List.concat (map #3 entries))
             val free = map #2 (List.filter (not o LiveSolver.contains edited) tokens)
+            val musts = List.filter (LiveSolver.isRequired o #1) entries
             fun isNews (reference, value) = !reference <> value
           in
             case solve {tests = map (fn (rule, {form, ...}, _) => (#strength rule, form)) entries, free = free} of
-              SOME changes => LiveSolver.Moved (List.filter isNews changes)
-            | NONE => LiveSolver.Refused (map (#id o #1) (List.filter (LiveSolver.isRequired o #1) entries))
+              NONE => LiveSolver.Refused (map (#id o #1) musts)
+            | SOME answer =>
+                let val changes = List.filter isNews answer
+                in
+                  if not (List.all (LiveSolver.contains free o #1) changes)
+                  then raise Fail ("the solver " ^ name ^ " changed a reference that is not free")
+                  else if LiveSolver.supposing (changes, fn () => List.all (LiveSolver.passes o #form o #2) musts)
+                  then LiveSolver.Moved changes
+                  else raise Fail ("the solver " ^ name ^ " left a required constraint false")
+                end
           end
       in
-        {solver = LiveSolver.stateless (name, solveGroup), admit = admit}
+        {solver = LiveSolver.stateless solveGroup, admit = admit}
       end
 
     fun using ({solver, admit} : solver, strength : Strength.strength, test : unit -> bool) : constraint =
