@@ -118,6 +118,18 @@ fn set_replaces_values_and_constrains_variables() {
 }
 
 #[test]
+fn set_replaces_a_link_and_constrains_the_variables_of_a_vector() {
+    let source = r#"sfConfig extends {
+      a extends Constraint { [sfConstraintAutoVar] x VAR "[1..9]"; pair [VAR "[1..9]", VAR "[1..9]"]; }
+      y a:x;
+    }"#;
+    let out = solved("set-link.sf", source, &["--set", "y=5", "--set", "a:pair=[2, 3]"]);
+    assert_eq!(squeezed(&out), r#"{"a":{"x":1,"pair":[2,3]},"y":5}"#);
+    assert_eq!(resolve("set-link.sf", source, &["--set", "a:pair=[2, 30]"]).status, 3);
+    assert_eq!(resolve("set-link.sf", source, &["--set", "a:pair=[2]"]).status, 2);
+}
+
+#[test]
 fn why_follows_links_overrides_and_constraints() {
     let story = solved("why.sf", SERVICE, &["--why", "web.queue"]);
     for part in
