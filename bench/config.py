@@ -42,13 +42,30 @@ def array(count):
     ]), lambda result: result["check"]["total"] == 3 * count
 
 
+def aiming(aim, best):
+    """Every component has its own aim. The last one's best value is `best` more than the count."""
+    return lambda count: (described(
+        f'c{i} extends Constraint {{ [sfConstraintAutoVar] x VAR "[1..1000000]"; '
+        f'[sfConstraint] -- "x lte {i + 500}, {aim.format(i + 9)}"; }}'
+        for i in range(count)), lambda result: result[f"c{count - 1}"]["x"] == count + best)
+
+
+def linked(count):
+    """Every component has its own objective, and all depend on one choice."""
+    members = (f'c{i} extends Constraint {{ x VAR "[1..1000000]"; [sfConstraint] -- "x lte hub:base + {i}, maximize(x)"; }}'
+               for i in range(count))
+    hub = 'hub extends Constraint { [sfConstraintAutoVar] base VAR "[2..9]"; }'
+    return described([hub, *members]), lambda result: result[f"c{count - 1}"]["x"] == count + 8
+
+
 def prototypes(count):
     """Each prototype extends the one before."""
     lines = (f"P{i} extends P{i - 1} {{ a{i} {i}; depth {i}; }}\n" for i in range(1, count + 1))
     return "P0 extends {}\n" + "".join(lines) + f"sfConfig extends P{count};\n", lambda result: result["depth"] == count
 
 
-SHAPES = {shape.__name__: shape for shape in (independent, chain, array, prototypes)}
+SHAPES = {shape.__name__: shape for shape in (independent, chain, array, linked, prototypes)}
+SHAPES.update(objectives=aiming("maximize(x)", 499), wishes=aiming("prefer(weak, x eq {})", 8))
 
 
 def seconds(dml, shape, count):
