@@ -87,7 +87,7 @@ struct
           StringCvt.SCI wanted => using (_primitive "Real.scientific", places (wanted, 6, 0))
         | StringCvt.FIX wanted => using (_primitive "Real.fixed", places (wanted, 6, 0))
         | StringCvt.GEN wanted => using (_primitive "Real.general", places (wanted, 12, 1))
-        | StringCvt.EXACT => IEEEReal.toString o toDecimal
+        | StringCvt.EXACT => (fn x => if isNan x then "nan" else IEEEReal.toString (toDecimal x))
       end
   end
 

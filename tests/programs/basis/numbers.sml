@@ -28,6 +28,7 @@ val () = app expect
     map (Option.map Real.toString o Real.fromString) [" -1.5e2x", ".5", "1e", "007.50", "e", "0.00"]
     = [SOME "~150.0", SOME "0.5", SOME "1.0", SOME "7.5", NONE, SOME "0.0"]),
    ("nan", Real.isNan (Math.sqrt ~1.0) andalso Real.== (Real.min (0.0 / 0.0, 1.0), 1.0)),
+   ("exact nan", map (Real.fmt StringCvt.EXACT) [0.0 / 0.0, ~ (0.0 / 0.0)] = ["nan", "nan"]),
    ("manExp", #exp (Real.toManExp 8.0) = 4 andalso Real.== (Real.fromManExp {man = 0.5, exp = 4}, 8.0)),
    ("split", Real.== (#frac (Real.split ~1.25), ~0.25) andalso Real.class Real.minPos = IEEEReal.SUBNORMAL),
    ("time", Time.fmt 2 (Time.fromMilliseconds 1999) = "2.00" andalso Time.fromString "~.5" = SOME (Time.fromReal ~0.5))]
