@@ -60,6 +60,8 @@ fn tables_as_spreadsheets_save_them_give_the_clean_result() {
         HOSTS.replace(',', ";").replace('.', ",").into_bytes(),
         format!("sep=|\n{}", HOSTS.replace(',', "|")).into_bytes(),
         format!("Our hosts,,,\nAs of,2024-05-01\n\n{HOSTS},,,\nTotal,5.5,10Gi,\n").into_bytes(),
+        format!("Fleet,draft,by,ops\n{HOSTS}").into_bytes(),
+        ",cpu,memory,zone\nbig,4000m,8Gi,east\nsüd,1500m,2Gi,west\n".into(),
         ",Name , CPU,Memory,Zone,\n,\"big\", 4 ,\"8,192 MiB\",EAST,\n\n,süd,15e-1,2Gi,West,".into(),
     ];
     for hosts in variants {
@@ -91,6 +93,34 @@ fn an_ignored_column_gets_a_warning() {
     let run = allocate("ignored", HOSTS, ITEMS.replace("memory", "mem"), &[]);
     assert_ends(&run, 0, "warning: items.csv: column \"mem\" is ignored");
     assert_ends(&run, 0, "warning: hosts.csv: column \"memory\" is ignored");
+}
+
+#[test]
+fn a_table_that_probably_means_something_else_gets_a_warning() {
+    for (hosts, items, message) in [
+        ("name,cpu\nh,4 cores\n", "name,cpu\na,4 cores\nb,4 cores\n", "cpu is a label and is not added up"),
+        ("name,mem\nh,1G\n", "name,mem\na,512m\n", "m, which is a thousandth"),
+        ("name,cpu\nh,4\n", "name,cpu,apart\na,1,b\nb,1,a\n", "only one item is in \"b\" and \"a\""),
+        ("g,4\nh,4\n", "a,4\nb,4\n", "row 1: taken as the header"),
+    ] {
+        assert_ends(&allocate("doubtful", hosts, items, &[]), 0, message);
+    }
+}
+
+#[test]
+fn dashes_do_not_turn_a_resource_into_a_label() {
+    let run = allocate("dashes", "name,gpu\nf,-\ng,-\nh,2\n", "name,gpu\na,-\nb,2\nc,2\nd,-\n", &[]);
+    assert_ends(&run, 2, "hosts.csv, row 2: gpu of f is \"-\", which is not a number");
+}
+
+#[test]
+fn names_stay_text_in_the_placement_and_are_read_back() {
+    let items = "name,cpu\n=1+1,1\n\"@a,b\",0\n-1,0\n-x,0\n\"two\nlines\",0\na;=b,0\n'tis,0\n";
+    let run = allocate("formulas", "name,cpu\n+h,1\n", items, &[]);
+    let rows = ["'=1+1", "\"'@a,b\"", "-1", "'-x", "\"two\nlines\"", "\"a;=b\"", "'tis"];
+    assert_eq!(run.stdout, format!("item,host\n{}", rows.map(|item| format!("{item},'+h\n")).concat()));
+    assert_ends(&run, 0, "an apostrophe is put before =1+1, @a,b, -x and +h");
+    assert_eq!(allocate("formulas", "name\ng\n+h\n", &run.stdout, &[]).stdout, run.stdout);
 }
 
 #[test]
