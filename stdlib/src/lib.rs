@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod clock;
-mod decimal;
+
 mod files;
 mod folder;
 mod integers;

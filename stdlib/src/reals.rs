@@ -1,8 +1,7 @@
 //! The functions of `Math` and `Real`.
 
-use crate::decimal;
 use dml_compiler::bytecode::con;
-use dml_vm::{Machine, Outcome, Primitive, Value, raise};
+use dml_vm::{Machine, Outcome, Primitive, Value, decimal, raise};
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 

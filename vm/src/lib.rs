@@ -6,6 +6,7 @@
 mod access;
 mod code;
 mod collect;
+pub mod decimal;
 mod dispatch;
 pub mod explore;
 mod fault;

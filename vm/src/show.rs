@@ -1,12 +1,16 @@
 //! Values as ML source. Showing never waits, and a value inside itself is shown as `...`.
 
 use crate::access::View;
+use crate::decimal;
 use crate::heap::Kind;
 use crate::machine::Machine;
 use crate::value::{Table, Value};
 use dml_compiler::bytecode::con;
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
+
+/// As `Real.toString` gives.
+const REAL_DIGITS: usize = 12;
 
 enum Step {
     Text(String),
@@ -35,20 +39,6 @@ fn parenthesised(steps: Vec<Step>, needed: bool) -> Vec<Step> {
 
 fn number(number: impl ToString) -> String {
     number.to_string().replace('-', "~")
-}
-
-/// Twelve significant digits, as `Real.toString` gives.
-fn real(value: f64) -> String {
-    let scientific = format!("{value:.11e}");
-    let Some((digits, exponent)) = scientific.split_once('e') else { return number(value).to_lowercase() };
-    let trimmed = |digits: &str| number(digits.parse::<f64>().unwrap_or(value));
-    match exponent.parse::<i32>() {
-        Ok(-7..12) => {
-            Some(trimmed(&scientific)).map(|fixed| if fixed.contains('.') { fixed } else { fixed + ".0" })
-        }
-        _ => None,
-    }
-    .unwrap_or_else(|| format!("{}E{}", trimmed(digits), number(exponent)))
 }
 
 fn quoted(bytes: &[u8]) -> String {
@@ -136,7 +126,7 @@ impl Machine {
             View::Int(small) => number(small),
             View::Big(big) => number(big),
             View::Word(word) => format!("0wx{:X}", word.value),
-            View::Real(value) => real(value),
+            View::Real(value) => decimal::general(value, REAL_DIGITS),
             View::Char(byte) => format!("#{}", quoted(&[byte])),
             View::String(bytes) => quoted(bytes),
             View::Function => "fn".into(),
