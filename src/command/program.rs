@@ -2,7 +2,7 @@
 
 use super::terminal;
 use dml::{Error, Runtime};
-use dml_compiler::Binding;
+use dml_compiler::{Binding, Compiled};
 use dml_vm::{Config, Value};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -76,14 +76,19 @@ pub fn call_main(function: &str, arguments: Vec<String>, config: Config) -> Resu
     supervise(Config { arguments, ..config }, |runtime| runtime.evaluate(&call).map(drop))
 }
 
+fn compile(files: &[PathBuf], config: Config) -> Result<Compiled, Error> {
+    super::watchdog::start(&config);
+    let compiled = Runtime::with_config(config).compile_files(files)?;
+    terminal::warn(&compiled.warnings);
+    Ok(compiled)
+}
+
 pub fn check(files: &[PathBuf], config: Config) -> Result<(), Error> {
-    terminal::warn(&Runtime::with_config(config).compile_files(files)?.warnings);
-    Ok(())
+    compile(files, config).map(drop)
 }
 
 pub fn disassemble(files: &[PathBuf], config: Config) -> Result<(), Error> {
-    let compiled = Runtime::with_config(config).compile_files(files)?;
-    terminal::warn(&compiled.warnings);
+    let compiled = compile(files, config)?;
     let listing =
         compiled.units.split_last().map(|(program, library)| dml_compiler::disassemble(program, library));
     terminal::print(listing.unwrap_or_default().as_bytes())

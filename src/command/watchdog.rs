@@ -1,7 +1,7 @@
 //! The last line of defence for the limits.
 //!
 //! A machine checks them between instructions and counts only its own memory. This thread covers
-//! the rest: one huge multiplication, a solver's working memory, and the sum over all workers.
+//! the rest: the compiler, a solver's working memory, and the sum over all workers.
 
 use super::terminal;
 use dml_vm::Config;

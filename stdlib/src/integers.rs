@@ -39,7 +39,12 @@ fn width(vm: &mut Machine, bits: Value) -> Outcome<u32> {
 fn format(vm: &mut Machine, args: &[Value]) -> Outcome {
     let mut numeral = match (vm.int(args[0])?, vm.need(args[1])?.as_small()) {
         (10, Some(small)) => small.to_string().into_bytes(),
-        (base @ 2..=36, _) => vm.big(args[1])?.to_str_radix(base as u32).to_ascii_uppercase().into_bytes(),
+        (base @ 2..=36, _) => {
+            let number = vm.big(args[1])?;
+            vm.calculate(number.bits(), move || {
+                number.to_str_radix(base as u32).to_ascii_uppercase().into_bytes()
+            })?
+        }
         _ => return raise(con::DOMAIN),
     };
     if numeral[0] == b'-' {

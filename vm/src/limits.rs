@@ -13,6 +13,8 @@ use std::time::{Duration, Instant};
 
 const TIME_TO_NOTICE: Duration = Duration::from_millis(100);
 const TIME_TO_REPORT: Duration = Duration::from_secs(2);
+/// Below this, even dividing takes only some milliseconds.
+const LONG_OPERATION_BITS: u64 = 1 << 19;
 
 /// Asks the machines that share it to stop.
 #[derive(Clone, Default)]
@@ -131,6 +133,29 @@ impl Machine {
             self.strike();
         }
         Ok(())
+    }
+
+    /// Does arithmetic on integers of this many bits. One long operation cannot be cut short, so it runs on
+    /// another thread, and a limit leaves it to finish there. The primitive then runs again, if it may.
+    pub fn calculate<T: Send + 'static>(
+        &mut self,
+        bits: u64,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) -> Outcome<T> {
+        if bits < LONG_OPERATION_BITS {
+            return Ok(job());
+        }
+        let (done, result) = bounded(1);
+        let out_of_memory = || Stop::Halt(Box::new(Fault::MemoryLimit));
+        std::thread::Builder::new().spawn(move || drop(done.send(job()))).map_err(|_| out_of_memory())?;
+        while !self.limits.alarm.is_requested() {
+            match result.recv_timeout(TIME_TO_NOTICE / 10) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Err(out_of_memory()),
+            }
+        }
+        Err(Stop::Retry)
     }
 
     /// To be called before making something of a size that the program chose.

@@ -97,7 +97,13 @@ impl Machine {
         let (left, right) = (self.big(left)?, self.big(right)?);
         // Multiplying takes scratch space of a few times the result.
         self.reserve((left.bits() + right.bits()) as usize / 2)?;
-        Ok(self.new_big(apply(op, left, right)))
+        // Sums, and products and quotients with one short operand, take linear time.
+        let bits = if matches!(op, ArithOp::Add | ArithOp::Sub) {
+            0
+        } else {
+            (left.bits() as f64 * right.bits() as f64).sqrt() as u64
+        };
+        self.calculate(bits, move || apply(op, left, right)).map(|result| self.new_big(result))
     }
 
     /// `~` and `abs`.
