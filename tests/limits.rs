@@ -64,3 +64,35 @@ fn streams_dead_threads_and_dead_spaces_are_collected() {
         assert_eq!(stdout(&output), result, "{program}: {}", stderr(&output));
     }
 }
+
+#[test]
+fn the_deepest_source_needs_no_large_stack_from_the_command_or_a_host() {
+    let nested = |open: &str, middle: &str, close: &str| open.repeat(4900) + middle + &close.repeat(4900);
+    let program = [
+        format!("val x = {}", nested("let val a = ", "7", " in a end")),
+        format!("val f = {}", nested("fn y => ", "x", "")),
+        format!("functor F (X : sig end) = struct val z = {} end", nested("(1 + ", "x", ")")),
+        format!("fun g (0, {}) = y | g _ = x", nested("SOME (", "y", ")")),
+    ]
+    .join("\n");
+    let file = common::scratch("deep.dml", &format!("{program} val () = inspect (g (1, NONE))"));
+    assert_eq!(stdout(&dml().arg(&file).output().unwrap()), "7\n");
+    let piped = dml().stdin(std::fs::File::open(&file).unwrap()).output().unwrap();
+    assert!(stdout(&piped).starts_with("7\n"), "{}", stderr(&piped));
+    let mut runtime = dml::Runtime::default();
+    runtime.load("deep", program).unwrap();
+    assert_eq!(runtime.eval::<i32>("g (1, NONE)").unwrap(), 7);
+}
+
+#[test]
+fn a_hosts_time_limit_holds_inside_one_operation_on_huge_integers() {
+    let mut runtime = dml::Runtime::default();
+    let loaded = "fun number bits = IntInf.<< (1, bits) div 1000003 val (huge, half) = (number 0w40000000, number 0w20000000)";
+    runtime.load("numbers", loaded).unwrap();
+    runtime.machine().config.time_limit = Some(std::time::Duration::from_millis(50));
+    // Each would take many seconds.
+    for operation in ["huge * (huge + 1) > 0", "huge div half > 0", "size (Int.toString huge) > 0"] {
+        let error = runtime.eval::<bool>(operation).unwrap_err();
+        assert!(matches!(error.fault(), Some(dml::Fault::TimeLimit)), "{operation}: {error}");
+    }
+}

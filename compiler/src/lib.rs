@@ -2,7 +2,7 @@
 //!
 //! The passes, in order: `syntax` parses; `resolve` turns names, modules and patterns into the core
 //! language of `ir`; `optimise` rewrites that; `generate` makes closures and allocates registers.
-//! Deeply nested input needs a thread with a 256 MB stack.
+
 #![forbid(unsafe_code)]
 
 pub mod bytecode;
@@ -16,6 +16,7 @@ mod optimise;
 mod program;
 mod resolve;
 mod session;
+mod stack;
 mod symbol;
 mod syntax;
 mod text;

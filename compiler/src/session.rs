@@ -3,6 +3,7 @@
 use crate::bytecode::{GlobalId, Unit};
 use crate::program::Program;
 use crate::resolve::{Compilation, Entity, Initial, Kind, Scope};
+use crate::stack::on_large_stack;
 use crate::symbol::Symbol;
 use crate::{Diagnostics, Dialect, File, Host};
 
@@ -43,6 +44,14 @@ impl Default for Session {
     }
 }
 
+/// Functors and nested structures are freed recursively.
+impl Drop for Session {
+    fn drop(&mut self) {
+        let contents = (std::mem::take(&mut self.program), std::mem::take(&mut self.scope));
+        on_large_stack(|| drop(contents));
+    }
+}
+
 impl Session {
     pub fn new() -> Session {
         let mut program = Program::default();
@@ -75,7 +84,7 @@ impl Session {
 
     /// Takes back the names of the latest input, which raised an exception or was interrupted.
     pub fn forget_latest_input(&mut self) {
-        self.scope.forget_since(self.latest_input);
+        on_large_stack(|| self.scope.forget_since(self.latest_input));
     }
 
     fn attempt(
@@ -86,7 +95,7 @@ impl Session {
         let checkpoint = self.program.checkpoint();
         self.latest_input = self.scope.mark();
         let mut compilation = Compilation::new(&mut self.program, host, &self.initial);
-        let bindings = compile(&mut compilation, &mut self.scope);
+        let bindings = on_large_stack(|| compile(&mut compilation, &mut self.scope));
         let Compilation { units, mut messages, error_count, .. } = compilation;
         messages.sort_by_key(|message| message.labels.first().map(|(span, _)| (span.source, span.start)));
         let sources = if messages.is_empty() { Vec::new() } else { self.program.sources.clone() };
@@ -94,7 +103,7 @@ impl Session {
         if error_count == 0 {
             return Ok(Compiled { units, warnings: diagnostics, bindings });
         }
-        self.program.restore(checkpoint);
+        on_large_stack(|| self.program.restore(checkpoint));
         self.forget_latest_input();
         Err(diagnostics)
     }

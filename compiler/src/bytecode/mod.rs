@@ -120,7 +120,7 @@ pub enum Pattern {
     /// The fields named; `true` if the record may have others.
     Record(Vec<(String, Pattern)>, bool),
     Con(ConId, Option<Box<Pattern>>),
-    /// A pattern that the table cannot decide: a `ref`, or a generative exception.
+    /// A pattern that the table cannot decide: a `ref`, a generative exception, or a very deep part.
     Opaque,
 }
 

@@ -6,6 +6,7 @@ use super::pattern::Pattern;
 use super::scope::{Builtin, Constructor, Entity, Kind, Value};
 use crate::ir::Op;
 use crate::symbol::Symbol;
+use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{Datatype, Dec, Exception, Exp, ExpKind, Name, Pat, PatKind, ValueBinding, Variant};
 use crate::syntax::token::Keyword;
 use std::sync::Arc;
@@ -61,7 +62,14 @@ impl Resolver<'_, '_> {
         self.declare(declared);
     }
 
-    pub(super) fn declare(&mut self, declared: Declared) {
+    pub(super) fn declare(&mut self, mut declared: Declared) {
+        for (name, _) in declared.extract_if(.., |(_, entity)| entity.height() > MAX_NESTING) {
+            self.error(
+                name.span,
+                format!("modules may nest at most {MAX_NESTING} deep"),
+                "this one is deeper",
+            );
+        }
         if declared.len() > 1 {
             let values: Vec<_> =
                 declared.iter().filter(|it| it.1.kind() == Kind::Value).map(|it| it.0).collect();

@@ -172,7 +172,7 @@ impl Resolver<'_, '_> {
         let row = |arm: &Arm| {
             let mut row = Vec::new();
             for (subject, pattern) in subjects.iter().zip(&arm.patterns) {
-                match pattern.for_table(program) {
+                match pattern.for_table(program, 0) {
                     whole if subject.len() == 1 => row.push(whole),
                     bytecode::Pattern::Tuple(items) => row.extend(items),
                     _ => row.extend(subject.iter().map(|_| bytecode::Pattern::Any)),

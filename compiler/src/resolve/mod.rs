@@ -55,6 +55,8 @@ struct Resolver<'r, 'c> {
     /// How many expressions are around this point.
     depth: usize,
     /// How many functor applications and `use`d files are around this point.
+    open_expansions: usize,
+    /// How many there have been in all.
     expansions: usize,
     /// This point may run more than once, so its exceptions are generative.
     may_repeat: bool,

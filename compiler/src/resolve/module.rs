@@ -167,10 +167,16 @@ impl Resolver<'_, '_> {
         keys.sort_by_key(|&(kind, name)| self.scope.position(kind, name));
         let surroundings =
             keys.into_iter().filter_map(|(kind, name)| Some((name, self.scope.get(kind, name)?.clone())));
-        let surroundings = surroundings.collect();
+        let surroundings: Vec<_> = surroundings.collect();
+        let height = surroundings.iter().map(|(_, entity)| entity.height()).max().unwrap_or(0);
         let parameter = self.signature(&syntax.signature);
-        let functor =
-            Arc::new(Functor { syntax: syntax.clone(), parameter, surroundings, origin: self.origin });
+        let functor = Arc::new(Functor {
+            syntax: syntax.clone(),
+            parameter,
+            surroundings,
+            origin: self.origin,
+            height,
+        });
         if !self.origin.is_library {
             self.unapplied_functors.push(functor.clone());
         }

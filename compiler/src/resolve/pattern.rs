@@ -12,6 +12,9 @@ use crate::symbol::{Field, Symbol, is_tuple};
 use crate::syntax::MAX_NESTING;
 use crate::syntax::ast::{Name, Pat, PatKind};
 
+/// The machine frees its match tables on an ordinary stack, so they stop at this depth.
+const DEEPEST_IN_TABLE: usize = 1000;
+
 pub enum Pattern {
     Any,
     /// A variable, by its position in the clause.
@@ -250,9 +253,12 @@ impl Pattern {
     }
 
     /// As the machine reads it in a match table.
-    pub fn for_table(&self, program: &Program) -> bytecode::Pattern {
+    pub fn for_table(&self, program: &Program, depth: usize) -> bytecode::Pattern {
         let Pattern::Node(head, parts) = self.core() else { return bytecode::Pattern::Any };
-        let mut parts = parts.iter().map(|part| part.for_table(program));
+        if depth == DEEPEST_IN_TABLE {
+            return bytecode::Pattern::Opaque;
+        }
+        let mut parts = parts.iter().map(|part| part.for_table(program, depth + 1));
         match head {
             Head::Literal(atom) => bytecode::Pattern::Literal(program.constants.expand(*atom)),
             Head::Con { id, .. } => bytecode::Pattern::Con(*id, parts.next().map(Box::new)),

@@ -57,6 +57,15 @@ impl Entity {
             Entity::Fixity(_) => Kind::Fixity,
         }
     }
+
+    /// The length of the longest chain of modules that it holds.
+    pub fn height(&self) -> usize {
+        match self {
+            Entity::Structure(namespace) | Entity::Signature(namespace) => namespace.height + 1,
+            Entity::Functor(functor) => functor.height + 1,
+            _ => 0,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -120,6 +129,8 @@ pub struct Functor {
     pub parameter: Arc<Namespace>,
     pub surroundings: Vec<(Symbol, Entity)>,
     pub origin: Origin,
+    /// That of the tallest of its surroundings.
+    pub height: usize,
 }
 
 /// The contents of a structure, in the order declared.
@@ -129,6 +140,8 @@ pub struct Namespace {
     positions: FxHashMap<(Kind, Symbol), u32>,
     /// It stands in for one that could not be found, so nothing is said of what it lacks.
     pub is_unknown: bool,
+    /// That of its tallest entry.
+    height: usize,
 }
 
 impl Namespace {
@@ -141,6 +154,7 @@ impl Namespace {
     }
 
     pub fn insert(&mut self, name: Symbol, entity: Entity) {
+        self.height = self.height.max(entity.height());
         let position = *self.positions.entry((entity.kind(), name)).or_insert(self.entries.len() as u32);
         match self.entries.get_mut(position as usize) {
             Some(entry) => entry.1 = entity,

@@ -14,7 +14,9 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Functor applications and `use`d files may nest this deep.
-const MOST_EXPANSIONS: usize = 100;
+const DEEPEST_EXPANSION: usize = 100;
+/// A few lines of functors that apply each other twice would otherwise expand for ever.
+const MOST_EXPANSIONS: usize = 100_000;
 /// Spans count bytes in 32 bits.
 const LARGEST_FILE: usize = 1 << 30;
 
@@ -106,6 +108,7 @@ impl<'c> Compilation<'c> {
             supply: Supply::default(),
             code: Code::default(),
             depth: 0,
+            open_expansions: 0,
             expansions: 0,
             may_repeat: false,
             wrappers_used: FxHashSet::default(),
@@ -162,15 +165,22 @@ impl Resolver<'_, '_> {
 
     /// Resolves text from elsewhere, which may change the origin.
     pub(super) fn expanded<T: Default>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> T) -> T {
-        if self.expansions == MOST_EXPANSIONS {
-            let message = format!("functor applications and `use` may nest at most {MOST_EXPANSIONS} deep");
+        if self.open_expansions == DEEPEST_EXPANSION {
+            let message = format!("functor applications and `use` may nest at most {DEEPEST_EXPANSION} deep");
             self.error(span, message, "this one is deeper");
             return T::default();
         }
-        let origin = self.origin;
         self.expansions += 1;
+        if self.expansions > MOST_EXPANSIONS {
+            let message =
+                format!("a program may expand at most {MOST_EXPANSIONS} functor applications and `use`s");
+            self.error(span, message, "this is one more");
+            return T::default();
+        }
+        let origin = self.origin;
+        self.open_expansions += 1;
         let result = body(self);
-        self.expansions -= 1;
+        self.open_expansions -= 1;
         self.origin = origin;
         result
     }

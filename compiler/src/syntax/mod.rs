@@ -13,7 +13,7 @@ use crate::{Diagnostic, Dialect};
 use ast::Dec;
 use token::{Keyword, Lexeme, Token};
 
-/// How deep phrases may nest. The passes recurse this deep, and fit a 256 MB stack.
+/// How deep phrases may nest. The passes recurse this deep.
 pub const MAX_NESTING: usize = 10_000;
 
 /// Later errors are mostly echoes of earlier ones.
@@ -76,9 +76,9 @@ pub fn is_incomplete(text: &str) -> bool {
     if !lexed.errors.is_empty() {
         return lexed.is_cut_short;
     }
-    match grammar::parse(&lexed.lexemes, &lexed.literals, 0) {
+    match crate::stack::on_large_stack(|| grammar::parse(&lexed.lexemes, &lexed.literals, 0).map(drop)) {
         Err(failure) => failure.at == lexed.lexemes.len(),
-        Ok(_) => {
+        Ok(()) => {
             let is_operator = |token| match token {
                 Token::Name(name) => crate::resolve::is_standard_infix(symbols.text(name)),
                 _ => token == Token::Keyword(Keyword::Equals),

@@ -1,6 +1,6 @@
 //! Damaged programs get a message or sound code, never a panic.
 
-use crate::host::{compile_file, on_large_stack};
+use crate::host::compile_file;
 use dml_compiler::{File, is_incomplete};
 
 const SEEDS: &[&str] = &[
@@ -48,24 +48,22 @@ fn rounds() -> usize {
 
 #[test]
 fn programs_with_words_changed() {
-    on_large_stack(|| {
-        SEEDS.iter().for_each(|seed| assert!(attempt(seed.as_bytes().to_vec()), "{seed}"));
-        let mut random = Random(1);
-        let mut compiled = 0;
-        for _ in 0..rounds() {
-            let mut words: Vec<&str> = SEEDS[random.below(SEEDS.len())].split_whitespace().collect();
-            for _ in 0..1 + random.below(2) {
-                let (here, there) = (random.below(words.len()), random.below(words.len()));
-                match random.below(4) {
-                    0 => drop(words.remove(here)),
-                    1 => words.insert(here, words[there]),
-                    _ => words[here] = words[there],
-                }
+    SEEDS.iter().for_each(|seed| assert!(attempt(seed.as_bytes().to_vec()), "{seed}"));
+    let mut random = Random(1);
+    let mut compiled = 0;
+    for _ in 0..rounds() {
+        let mut words: Vec<&str> = SEEDS[random.below(SEEDS.len())].split_whitespace().collect();
+        for _ in 0..1 + random.below(2) {
+            let (here, there) = (random.below(words.len()), random.below(words.len()));
+            match random.below(4) {
+                0 => drop(words.remove(here)),
+                1 => words.insert(here, words[there]),
+                _ => words[here] = words[there],
             }
-            compiled += usize::from(attempt(words.join(" ").into()));
         }
-        assert!(compiled > rounds() / 50, "too few reach the code generator");
-    });
+        compiled += usize::from(attempt(words.join(" ").into()));
+    }
+    assert!(compiled > rounds() / 50, "too few reach the code generator");
 }
 
 #[test]

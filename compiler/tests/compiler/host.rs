@@ -82,7 +82,3 @@ pub fn listing(units: &[Unit]) -> String {
         .flat_map(|line| [line.split(" ; ").next().unwrap().trim_end(), "\n"])
         .collect()
 }
-
-pub fn on_large_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(256 << 20).spawn(test).unwrap().join().unwrap();
-}
