@@ -82,6 +82,8 @@ record! {
         path,
         /// What open values stand for here.
         facts,
+        /// The thread's conditions at the branch.
+        conditions,
     }
 }
 
@@ -186,6 +188,7 @@ impl Machine {
             is_asserted: Value::FALSE,
             path: Value::EMPTY,
             facts: Value::EMPTY,
+            conditions: self.telling_mut().conditions,
         };
         self.begin_arm(fork);
         Stop::Transferred
@@ -301,6 +304,10 @@ impl Machine {
         let forks: Vec<Fork> = self.forks().collect();
         let Some(&outermost) = forks.last() else { return Ok(()) };
         self.telling_mut().fork = Value::EMPTY;
+        if for_good {
+            // What an endless recursion has gathered is costly to post, and plain code will meet it again.
+            self.telling_mut().conditions = outermost.conditions;
+        }
         for &fork in forks.iter().rev().filter(|fork| fork.is_asserted == Value::TRUE) {
             let literal = self.literal(fork);
             self.add_condition(literal);
