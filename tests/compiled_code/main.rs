@@ -15,8 +15,8 @@ const PRELUDE: &str = "
     fun outcome f = let val n = f () handle E n => 1000 + n | Match => ~1001 | Bind => ~1002 | Div => ~1003
                     in rev (n :: !notes) before notes := [] end";
 
-/// The declarations, the expression that uses them, and what `outcome` should give for it.
-fn program(seed: u64) -> Option<(Vec<String>, String, Vec<i64>)> {
+/// Declarations that end with `finish`, and what `outcome` should give for that.
+fn program(seed: u64) -> Option<(Vec<String>, Vec<i64>)> {
     let mut generator = Generator::new(seed);
     let mut machine = Machine::default();
     let mut environment = Vec::new();
@@ -26,8 +26,12 @@ fn program(seed: u64) -> Option<(Vec<String>, String, Vec<i64>)> {
         (declaration.run)(&mut machine, &mut environment).ok()?;
         texts.push(declaration.text);
     }
-    let result = generator.expression(&Type::Int, 5);
-    let last = match (result.run)(&mut machine, &environment) {
+    let (observation, result) = (generator.observation(), generator.expression(&Type::Int, 4));
+    // What a top-level function names is kept in globals.
+    texts.push(format!("fun finish () = ({}; {})", observation.text, result.text));
+    let last = match (observation.run)(&mut machine, &environment)
+        .and_then(|_| (result.run)(&mut machine, &environment))
+    {
         Ok(Value::Int(number)) => number,
         Err(Stop::Raised(number)) => 1000 + number,
         Err(Stop::Match) => -1001,
@@ -36,7 +40,7 @@ fn program(seed: u64) -> Option<(Vec<String>, String, Vec<i64>)> {
         _ => return None,
     };
     machine.notes.push(last);
-    Some((texts, format!("outcome (fn () => {})", result.text), machine.notes))
+    Some((texts, machine.notes))
 }
 
 /// `DML_FUZZ_ROUNDS` asks for a longer run.
@@ -48,24 +52,20 @@ fn compiled_programs_mean_what_they_say() {
         let mut runtime = Runtime::builder().build();
         runtime.load("prelude", PRELUDE).unwrap();
         for seed in batch * 100..(batch + 1) * 100 {
-            let Some((declarations, result, expected)) = program(seed) else { continue };
+            let Some((declarations, expected)) = program(seed) else { continue };
             let whole = declarations.join("\n");
             // As local declarations, as one unit of top-level ones, and as one unit each.
             let actual = match seed % 3 {
-                0 => runtime.eval(&format!("let {whole} in {result} end")),
+                0 => runtime.eval(&format!("let {whole} in outcome finish end")),
                 1 => runtime
-                    .load("whole", format!("{whole} val answer = {result}"))
+                    .load("whole", format!("{whole} val answer = outcome finish"))
                     .and_then(|()| runtime.eval("answer")),
                 _ => declarations
                     .iter()
                     .try_for_each(|it| runtime.load("part", it))
-                    .and_then(|()| runtime.eval(&result)),
+                    .and_then(|()| runtime.eval("outcome finish")),
             };
-            assert_eq!(
-                actual.map_err(|error| error.to_string()),
-                Ok(expected),
-                "seed {seed}:\n{whole}\n{result}"
-            );
+            assert_eq!(actual.map_err(|error| error.to_string()), Ok(expected), "seed {seed}:\n{whole}");
             checked += 1;
         }
     }

@@ -16,6 +16,7 @@ type Run = Rc<dyn Fn(&mut Machine, &[Value]) -> Outcome>;
 type Declare = Box<dyn Fn(&mut Machine, &mut Vec<Value>) -> Result<(), Stop>>;
 type Rules = Vec<(Pattern, Run)>;
 
+#[derive(Clone)]
 pub struct Phrase<T = Run> {
     pub text: String,
     pub run: T,
@@ -146,12 +147,36 @@ impl Generator {
     }
 
     pub fn declaration(&mut self, depth: usize) -> Phrase<Declare> {
-        if self.below(2) == 0 {
-            return self.function_declaration(depth);
+        match self.below(3) {
+            0 => self.function_declaration(depth, false),
+            1 => self.loop_declaration(depth),
+            _ => {
+                let kind = self.any_type(2);
+                let value = self.expression(&kind, depth);
+                self.value_declaration(&kind, value)
+            }
         }
-        let (kind, may_fail) = (self.any_type(2), self.below(30) == 0);
-        let Phrase { text: value, run } = self.expression(&kind, depth);
-        let (text, pattern) = self.pattern(&kind, 2, may_fail);
+    }
+
+    /// A function that is called once, and so becomes a loop in the code around it.
+    fn loop_declaration(&mut self, depth: usize) -> Phrase<Declare> {
+        let own = self.scope.len();
+        let function = self.function_declaration(depth, true);
+        let Some(Type::Function(parts)) = self.scope[own].take() else { unreachable!() };
+        let [Type::Tuple(first), result] = *parts else { unreachable!() };
+        let counter = phrase("3".into(), |_, _| Ok(Value::Int(3)));
+        let call = Self::apply(Self::read(own), Self::node("", vec![counter, self.expression(&first[1], 1)]));
+        let value = self.value_declaration(&result, call);
+        let text = format!("local {} in {} end", function.text, value.text);
+        let run = move |machine: &mut Machine, environment: &mut Vec<Value>| {
+            (function.run)(machine, environment).and_then(|()| (value.run)(machine, environment))
+        };
+        Phrase { text, run: Box::new(run) }
+    }
+
+    fn value_declaration(&mut self, kind: &Type, Phrase { text: value, run }: Phrase) -> Phrase<Declare> {
+        let may_fail = self.below(30) == 0;
+        let (text, pattern) = self.pattern(kind, 2, may_fail);
         let run = move |machine: &mut Machine, environment: &mut Vec<Value>| {
             let value = run(machine, environment)?;
             if pattern.matches(&value, environment) { Ok(()) } else { Err(Stop::Bind) }
@@ -160,13 +185,19 @@ impl Generator {
     }
 
     /// A function whose first argument is a pair of a counter and anything. It calls itself only
-    /// with a smaller counter that is still in 0..=3.
-    fn function_declaration(&mut self, depth: usize) -> Phrase<Declare> {
-        let kinds: Vec<Type> = (0..1 + self.below(2)).map(|_| self.any_type(1)).collect();
-        let (result, own) = (self.any_type(1), self.scope.len());
+    /// with a smaller counter that is still in 0..=3. A loop gives back what it passes on, often a closure.
+    fn function_declaration(&mut self, depth: usize, is_loop: bool) -> Phrase<Declare> {
+        let mut kinds: Vec<Type> = (0..1 + self.below(2)).map(|_| self.any_type(1)).collect();
+        let (mut result, own) = (self.any_type(1), self.scope.len());
+        if is_loop {
+            if self.below(2) == 0 {
+                result = Type::Tuple(vec![Type::Int, function(Type::Int, Type::Int)]);
+            }
+            kinds = vec![result.clone()];
+        }
         let name = self.variable(None);
         let (mut texts, mut rules) = (Vec::new(), Vec::new());
-        let count = 1 + self.below(3);
+        let count = if is_loop { 1 } else { 1 + self.below(3) };
         for number in 1..=count {
             let counter = self.variable(Some(Type::Int));
             let (mut heads, mut patterns): (Vec<_>, Vec<_>) =
@@ -176,7 +207,9 @@ impl Generator {
             patterns[0] = Pattern::Node("", vec![Pattern::Bind(Box::new(Pattern::Any)), first]);
             let base = self.expression(&result, 1);
             self.recursions.push((own, own + 1, kinds.clone(), result.clone()));
-            let step = self.expression(&result, depth);
+            let again =
+                (is_loop && self.below(4) > 0).then(|| self.recursive_call(&result, depth.min(2))).flatten();
+            let step = again.unwrap_or_else(|| self.expression(&result, depth));
             self.recursions.pop();
             self.scope.truncate(own + 1);
             let body = format!("if {counter} < 1 orelse 3 < {counter} then {} else {}", base.text, step.text);
@@ -207,6 +240,44 @@ impl Generator {
             _ => None,
         };
         found.unwrap_or_else(|| self.introduction(kind, depth))
+    }
+
+    /// Notes the integers in all the variables in scope, and what their functions give.
+    pub fn observation(&mut self) -> Phrase {
+        let mut parts: Vec<_> = (self.scope.iter().enumerate())
+            .filter_map(|(index, kind)| Some((Self::read(index), kind.clone()?)))
+            .collect();
+        let mut notes = vec![Self::node("true", Vec::new()); 2];
+        while let Some((value, kind)) = parts.pop() {
+            match kind {
+                Type::Int => notes.push(Self::note(value)),
+                Type::Tuple(kinds) => parts.extend(
+                    kinds.into_iter().enumerate().map(|(index, kind)| (Self::item(&value, index), kind)),
+                ),
+                Type::Function(types) => {
+                    let call = Self::apply(value, self.expression(&types[0], 0));
+                    parts.push((Phrase { text: format!("({})", call.text), ..call }, types[1].clone()));
+                }
+                Type::Bool | Type::Shape => {}
+            }
+        }
+        Self::node("", notes)
+    }
+
+    fn item(tuple: &Phrase, index: usize) -> Phrase {
+        let run = tuple.run.clone();
+        phrase(format!("#{} {}", index + 1, tuple.text), move |machine, environment| {
+            match run(machine, environment)? {
+                Value::Node(_, items) => Ok(items[index].clone()),
+                _ => unreachable!("the generator keeps to the types"),
+            }
+        })
+    }
+
+    fn note(value: Phrase) -> Phrase {
+        phrase(format!("note {}", value.text), move |machine, environment| {
+            (value.run)(machine, environment).inspect(|value| machine.notes.push(value.int()))
+        })
     }
 
     fn read(index: usize) -> Phrase {
@@ -331,12 +402,7 @@ impl Generator {
                 let number = self.below(6) as i64 - 1;
                 phrase(number.to_string().replace('-', "~"), move |_, _| Ok(Value::Int(number)))
             }
-            (Type::Int, 1..=3) => {
-                let value = self.expression(kind, inner);
-                phrase(format!("note {}", value.text), move |machine, environment| {
-                    (value.run)(machine, environment).inspect(|value| machine.notes.push(value.int()))
-                })
-            }
+            (Type::Int, 1..=3) => Self::note(self.expression(kind, inner)),
             (Type::Int, _) => self.operation(&["+", "-", "+", "-", "*", "*", "div", "mod"], inner),
             (Type::Bool, 0) => Self::node(["true", "false"][self.below(2)], Vec::new()),
             (Type::Bool, 1) => {
