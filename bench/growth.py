@@ -15,6 +15,11 @@ JOBS = {
         val last = chain (N, first) val _ = first <- 0 val _ = wait last"""),
     "variables": (1_000_000, """
         val _ = Search.one (fn () => let val xs = List.tabulate (N, fn _ => lvar ()) in app (fn x => ignore (x <- 1)) xs; xs end)"""),
+    "aliases": (200_000, """
+        fun chain xs = (ListPair.app (fn (x, y) => ignore (x == y)) (xs, tl xs); map isvar xs)
+        val _ = chain (List.tabulate (N, fn _ => lvar ())) val _ = chain (rev (FD.list (N div 4, 0, 9)))"""),
+    "outer variables": (50_000, """
+        val xs = FD.list (N, 0, 9) val _ = Space.merge (Space.new (fn () => app (fn x => tell x > 3) xs))"""),
     "propagators": (100_000, """
         val _ = Space.ask (Space.new (fn () =>
           let val xs = FD.list (N, 0, 9) in ListPair.app (fn (x, y) => tell x + 2 * y <= 20) (xs, tl xs) end))"""),

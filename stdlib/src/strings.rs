@@ -1,7 +1,6 @@
 //! Building, searching and escaping strings.
 
-use dml_vm::{Machine, Outcome, Primitive, Value, con};
-use std::cmp::Ordering;
+use dml_vm::{Machine, Outcome, Primitive, Value};
 
 pub static PRIMITIVES: &[Primitive] = &[
     Primitive::pure("String.str", 1, |vm, args| {
@@ -19,13 +18,6 @@ pub static PRIMITIVES: &[Primitive] = &[
         let start = vm.index(args[1], text.len() + 1)?;
         let count = vm.index(args[2], text.len() - start + 1)?;
         Ok(vm.new_string(&text[start..start + count]))
-    }),
-    Primitive::pure("String.compare", 2, |vm, args| {
-        Ok(Value::nullary(match vm.string(args[0])?.cmp(vm.string(args[1])?) {
-            Ordering::Less => con::LESS,
-            Ordering::Equal => con::EQUAL,
-            Ordering::Greater => con::GREATER,
-        }))
     }),
     Primitive::pure("String.find", 3, find),
     Primitive::pure("String.escape", 1, |vm, args| escape(vm, args[0], sml_escape)),

@@ -28,7 +28,7 @@ pub(crate) enum Atom {
     Char = 0x12,
     Word32 = 0x1a,
     Word8 = 0x22,
-    /// No value at all.
+    /// No value at all. In a variable, the payload is its rank.
     Empty = 0x2a,
     /// Stands for a part of a value that a match does not need; it fails every test.
     Irrelevant = 0x32,
@@ -75,6 +75,10 @@ impl Value {
 
     pub const fn bool(truth: bool) -> Value {
         Value::nullary(con::FALSE + truth as u32)
+    }
+
+    pub const fn order(order: std::cmp::Ordering) -> Value {
+        Value::nullary(con::EQUAL.wrapping_add_signed(order as i32))
     }
 
     pub const fn char(byte: u8) -> Value {

@@ -181,6 +181,19 @@ handler! {
 }
 
 handler! {
+    /// Orders two strings, or if `ANY`, two integers too.
+    fn order<const ANY: bool>(s) {
+        let (left, right) = (s.get(s.cell().b), s.get(s.cell().c));
+        if ANY && left & right & 1 == 1 {
+            return s.give(Value::order((left as i64).cmp(&(right as i64))).0);
+        } else if !(has_kind(left, Kind::String) && has_kind(right, Kind::String)) {
+            return s.pass(super::control::primitive);
+        }
+        s.give(Value::order(order_strings(left, right)).0)
+    }
+}
+
+handler! {
     /// `~`, or `abs` if `ABS`.
     fn negate<const ABS: bool>(s) {
         let operand = s.get(s.cell().b);

@@ -64,6 +64,8 @@ fn primitive_handler(name: &str) -> Handler {
         "Array.length" => data::length::<ARRAY>,
         "Vector.length" => data::length::<VECTOR>,
         "String.size" => data::string_length,
+        "String.compare" => numbers::order::<false>,
+        "compare" => numbers::order::<true>,
         "String.sub" => data::string_item,
         "Char.ord" => data::char_code,
         "Char.chr" => data::char_of_code,

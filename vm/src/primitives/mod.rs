@@ -11,6 +11,7 @@ mod structure;
 mod variables;
 
 pub(crate) use screen::{Screen, Screened};
+pub(crate) use spaces::RELATIONS;
 
 use crate::primitive::Primitive;
 

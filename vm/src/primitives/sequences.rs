@@ -19,6 +19,9 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let bytes = vm.string(args[0])?;
         Ok(Value::char(bytes[vm.index(args[1], bytes.len())?]))
     }),
+    Primitive::pure("String.compare", 2, |vm, args| {
+        Ok(Value::order(vm.string(args[0])?.cmp(vm.string(args[1])?)))
+    }),
     Primitive::pure("List.nth", 2, nth),
     Primitive::pure("Vector.fromList", 1, |vm, args| vm.list(args[0]).map(|items| vm.new_vector(&items))),
     Primitive::pure("Vector.length", 1, length),

@@ -158,7 +158,7 @@ struct Sample {
     first_relation: u32,
 }
 
-const RELATIONS: [Relation; 4] = [Relation::Eq, Relation::Ne, Relation::Le, Relation::Ge];
+pub(crate) const RELATIONS: [Relation; 4] = [Relation::Eq, Relation::Ne, Relation::Le, Relation::Ge];
 
 impl Sample {
     fn of(sample: Value) -> Sample {

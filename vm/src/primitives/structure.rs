@@ -34,9 +34,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("Value.fields", 1, fields),
     Primitive::pure("Value.record", 1, record),
     Primitive::pure("hash", 1, |vm, args| Ok(Value::small((vm.hash(args[0])? >> 2) as i64))),
-    Primitive::pure("compare", 2, |vm, args| {
-        Ok(Value::nullary(con::EQUAL.wrapping_add_signed(vm.total_order(args[0], args[1])? as i32)))
-    }),
+    Primitive::pure("compare", 2, |vm, args| vm.total_order(args[0], args[1]).map(Value::order)),
 ];
 
 /// A record's labels and values.

@@ -90,7 +90,7 @@ impl Machine {
         to.reals.clone_from(&from.reals);
         to.cells = from.cells.clone();
         to.choices.extend_from_slice(&from.choices);
-        to.links.extend_from_slice(&from.links);
+        to.links.extend(&from.links);
         to.askers.extend_from_slice(&from.askers);
         (to.root, to.horizon, to.status) = (from.root, from.horizon, from.status);
         (to.has_aliases, to.labels_all, to.must_propagate) =

@@ -5,18 +5,69 @@
 //! As in Oz, the space is not stable while a proxy is awaited, or says more than its original.
 
 use super::SpaceId;
+use crate::collect::Visit;
 use crate::heap::{Kind, Object};
 use crate::machine::Machine;
 use crate::primitive::Outcome;
 use crate::store::Event;
 use crate::threads::relay;
 use crate::value::{Table, Value};
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+
+/// So few links, or relays of one variable, are quickly searched.
+const FEW: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     /// A variable of the parent.
     pub outer: Value,
     pub proxy: Value,
+}
+
+/// A space's links, in the order made.
+#[derive(Default)]
+pub(crate) struct Links {
+    list: Vec<Link>,
+    /// The proxies by their outer variables. It is made when needed, and dropped when those may move.
+    index: OnceCell<FxHashMap<Value, Value>>,
+}
+
+impl std::ops::Deref for Links {
+    type Target = [Link];
+    fn deref(&self) -> &[Link] {
+        &self.list
+    }
+}
+
+impl Links {
+    #[inline]
+    fn proxy(&self, outer: Value) -> Option<Value> {
+        if self.list.len() <= FEW {
+            return self.list.iter().find(|link| link.outer == outer).map(|link| link.proxy);
+        }
+        let index =
+            self.index.get_or_init(|| self.list.iter().rev().map(|link| (link.outer, link.proxy)).collect());
+        index.get(&outer).copied()
+    }
+
+    #[inline]
+    pub fn extend(&mut self, links: &[Link]) {
+        self.list.extend_from_slice(links);
+        if let Some(index) = self.index.get_mut() {
+            index.extend(links.iter().map(|link| (link.outer, link.proxy)));
+        }
+    }
+
+    #[inline]
+    pub fn take(&mut self) -> Vec<Link> {
+        std::mem::take(self).list
+    }
+
+    pub fn visit(&mut self, visit: Visit) {
+        self.index.take();
+        self.list.iter_mut().flat_map(|link| [&mut link.outer, &mut link.proxy]).for_each(visit);
+    }
 }
 
 impl Machine {
@@ -27,8 +78,8 @@ impl Machine {
             return None;
         }
         let plain = open.as_integer_variable().map_or(open, |local| local.value());
-        let link = self.spaces.at_depth(home + 1).links.iter().find(|link| link.outer == plain)?;
-        Some(if open.is_in(Table::Boolean) { link.proxy.to_boolean() } else { link.proxy })
+        let proxy = self.spaces.at_depth(home + 1).links.proxy(plain)?;
+        Some(if open.is_in(Table::Boolean) { proxy.to_boolean() } else { proxy })
     }
 
     /// The current space's own version of an open value that has been followed.
@@ -48,7 +99,8 @@ impl Machine {
     }
 
     fn link(&mut self, id: SpaceId, outer: Value) -> Outcome {
-        self.listen(id, outer);
+        // A relay from an earlier link is rare, and a second one is harmless.
+        self.listen(id, outer, FEW);
         let proxy = if let Some(domain) = self.domain_as_set(outer) {
             self.new_integer_variable(&domain, false)?
         } else if self.features(outer).is_some() {
@@ -56,14 +108,18 @@ impl Machine {
         } else {
             self.new_variable()
         };
-        self.spaces[id].links.push(Link { outer, proxy });
+        self.spaces[id].links.extend(&[Link { outer, proxy }]);
         Ok(proxy)
     }
 
-    /// Leaves the space current.
-    fn listen(&mut self, id: SpaceId, outer: Value) {
+    /// Adds a relay, unless the space has one among this many of the latest. Leaves the space current.
+    fn listen(&mut self, id: SpaceId, outer: Value, latest: usize) {
         self.enter(self.spaces[id].parent);
-        if !self.relays(outer, relay::SPACE).any(|known| self.own_version(known.object()) == Some(id)) {
+        if !self
+            .relays(outer, relay::SPACE)
+            .take(latest)
+            .any(|known| self.own_version(known.object()) == Some(id))
+        {
             self.add_relay(outer, Event::Changed, relay::SPACE, self.spaces[id].handle);
         }
         self.enter(id);
@@ -80,12 +136,12 @@ impl Machine {
     pub(super) fn check_links(&mut self) -> Outcome<()> {
         let id = self.spaces.current;
         self.spaces[id].must_check_links = false;
-        let links = std::mem::take(&mut self.spaces[id].links);
+        let links = self.spaces[id].links.take();
         let (open, decided): (Vec<Link>, Vec<Link>) =
             links.iter().partition(|link| self.deref(link.outer) == link.outer);
-        self.spaces[id].links.clone_from(&open);
+        self.spaces[id].links.extend(&open);
         for Link { outer, proxy } in open {
-            self.listen(id, outer);
+            self.listen(id, outer, usize::MAX);
             if let Some(domain) = self.domain_as_set(outer) {
                 self.confine(proxy, domain)?;
             } else if let Some(features) = self.features(outer) {
@@ -115,7 +171,7 @@ impl Machine {
         if !links.iter().all(|&link| ends.insert(link.proxy) && self.says_nothing_new(link)) {
             return false;
         }
-        self.spaces.here_mut().links.clear();
+        self.spaces.here_mut().links.take();
         for Link { outer, proxy } in links {
             if proxy.is_logic_variable() { self.bind(proxy, outer) } else { self.set_alias(proxy, outer) }
         }

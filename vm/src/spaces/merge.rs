@@ -46,7 +46,7 @@ impl Machine {
         let space = &mut self.spaces[child];
         let (choices, runnable) = (std::mem::take(&mut space.choices), std::mem::take(&mut space.runnable));
         let (links, ages, threads, pending) =
-            (std::mem::take(&mut space.links), space.next_age, space.threads, space.pending);
+            (space.links.take(), space.next_age, space.threads, space.pending);
         self.end_space(child, handle::USED_UP);
 
         let space = self.spaces.here_mut();

@@ -6,6 +6,7 @@ mod copying;
 pub(crate) mod handle;
 mod links;
 mod merge;
+mod numbers;
 mod translate;
 
 pub(crate) use choices::{Alternatives, Choice, Offer, Status};
@@ -46,7 +47,7 @@ pub(crate) struct Space {
     /// Its node in the recorded search tree, and the variable that is optimised.
     pub node: Option<usize>,
     pub objective: Option<dml_fd::Var>,
-    pub links: Vec<links::Link>,
+    pub links: links::Links,
     must_check_links: bool,
 
     pub runnable: VecDeque<Value>,
@@ -87,7 +88,7 @@ impl Space {
             screen: None,
             node: None,
             objective: None,
-            links: Vec::new(),
+            links: Default::default(),
             must_check_links: false,
             runnable: VecDeque::new(),
             choices: Vec::new(),
@@ -119,13 +120,10 @@ impl Space {
 
     pub fn visit(&mut self, pass: Pass, visit: Visit) {
         self.cells.visit(pass, visit);
+        self.links.visit(visit);
         let threads = self.choices.iter_mut().map(|choice| &mut choice.thread).chain(&mut self.runnable);
-        let links = self.links.iter_mut().flat_map(|link| [&mut link.outer, &mut link.proxy]);
-        threads
-            .chain(&mut self.askers)
-            .chain(links)
-            .chain([&mut self.handle, &mut self.root])
-            .for_each(visit);
+
+        threads.chain(&mut self.askers).chain([&mut self.handle, &mut self.root]).for_each(visit);
     }
 }
 
@@ -276,7 +274,7 @@ impl Spaces {
         (space.is_scheduled, space.activity, space.status) = (false, 0, None);
         (space.must_propagate, space.must_check_links) = (false, false);
         space.children.clear();
-        space.links.clear();
+        space.links.take();
         space.runnable.clear();
         space.choices.clear();
         space.askers.clear();

@@ -4,40 +4,11 @@
 //! the objects that lead to one are copied. All other objects keep their identity.
 
 use super::SpaceId;
-use crate::heap::{Kind, Object};
+use super::numbers::Numbers;
+use crate::heap::Kind;
 use crate::machine::Machine;
 use crate::value::{Local, Table, Value};
 use dml_fd::{IntSet, Var};
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
-
-/// Keeps neighbouring addresses and indices in neighbouring buckets, since they are met together.
-#[derive(Default)]
-struct NeighbourHasher(u64);
-
-impl Hasher for NeighbourHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.0 = self.0.rotate_left(8) ^ u64::from(byte));
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        self.0 = word;
-    }
-
-    fn write_usize(&mut self, address: usize) {
-        self.0 = address as u64;
-    }
-
-    fn finish(&self) -> u64 {
-        const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
-        let position = if Value(self.0).is_pointer() { self.0 >> 3 } else { self.0.rotate_right(32) };
-        let neighbourhood = (position >> 5).wrapping_mul(SCATTER) >> 24;
-        // The table tells keys apart by the top bits.
-        position.wrapping_mul(SCATTER) & 0x7f << 57 | (neighbourhood + (position & 31) / 2)
-    }
-}
-
-type Map<K, V> = HashMap<K, V, BuildHasherDefault<NeighbourHasher>>;
 
 /// The numbers in the current space of the child's solver variables. Without them, each open one
 /// becomes a variable with the same domain and no constraints.
@@ -51,18 +22,21 @@ pub(super) struct Translation {
     child: SpaceId,
     depth: usize,
     absorbed: Absorbed,
-    images: Map<Value, Value>,
+    /// The objects that the roots reach, and the entries of the child's tables.
+    reached: Numbers,
+    /// What each of those becomes.
+    images: Vec<Value>,
 }
 
-/// The objects that the roots reach, and which of them lead to the child's tables.
+/// For each value reached, the objects that hold it, as a chain through `edges`.
 #[derive(Default)]
-struct Survey {
-    numbers: Map<Object, usize>,
-    objects: Vec<Object>,
-    /// Pairs of an object's number and that of an object that holds it.
-    edges: Vec<(usize, usize)>,
-    affected: Vec<usize>,
-    locals: Vec<Local>,
+struct Holders {
+    /// One more than the index of the chain's first edge, or 0.
+    first: Vec<u32>,
+    /// A holder's number, and the rest of the chain.
+    edges: Vec<(u32, u32)>,
+    /// The objects that hold an entry of the child's tables.
+    affected: Vec<u32>,
 }
 
 impl Translation {
@@ -74,8 +48,13 @@ impl Translation {
             Some(local) if local.table == Table::Boolean && local.depth == self.depth => {
                 self.of(vm, Local { table: Table::Integer, ..local }.value()).to_boolean()
             }
-            _ => self.images.get(&value).copied().unwrap_or(value),
+            _ => self.image(value),
         }
+    }
+
+    fn image(&self, value: Value) -> Value {
+        let may_move = value.is_pointer() || value.as_local().is_some();
+        may_move.then(|| self.reached.of(value)).flatten().map_or(value, |number| self.images[number])
     }
 
     /// Follows the child's own bindings.
@@ -90,53 +69,64 @@ impl Translation {
         value
     }
 
-    fn survey(&mut self, vm: &Machine, roots: &[Value]) -> Survey {
-        let (child, mut survey) = (&vm.spaces[self.child], Survey::default());
-        let mut work: Vec<(Value, Option<usize>)> = roots.iter().rev().map(|&root| (root, None)).collect();
+    fn survey(&mut self, vm: &Machine, roots: &[Value]) -> Holders {
+        let (child, mut holders) = (&vm.spaces[self.child], Holders::default());
+        let mut work: Vec<(Value, Option<u32>)> = roots.iter().rev().map(|&root| (root, None)).collect();
         while let Some((value, holder)) = work.pop() {
             if value.as_local().is_some_and(|local| local.depth >= self.depth) {
-                survey.affected.extend(holder);
+                holders.affected.extend(holder);
                 let value = self.resolve(vm, value);
                 let Some(local) = value.as_integer_variable().or(value.as_local()) else {
                     work.push((value, None));
                     continue;
                 };
-                if local.depth == self.depth && self.images.insert(local.value(), Value::EMPTY).is_none() {
-                    survey.locals.push(local);
-                    if matches!(local.table, Table::Variable | Table::Ref | Table::Array) {
-                        work.extend([1, 0].map(|slot| (child.cells.get(local.index + slot), None)));
-                    }
+                if local.depth == self.depth && self.reached.add(local.value()).1 && has_cells(local) {
+                    work.extend([1, 0].map(|slot| (child.cells.get(local.index + slot), None)));
                 }
             } else if let Some(object) =
                 value.as_object().filter(|&object| !vm.heap.is_before(object, child.horizon))
                 && object.holds_values()
+                && object.len() > 0
                 && !matches!(object.kind(), Kind::Variable | Kind::Ref | Kind::Array | Kind::Space)
             {
-                let number = *survey.numbers.entry(object).or_insert_with(|| {
+                let (number, is_new) = self.reached.add(value);
+                if is_new {
                     let fields = object.fields().rev().filter(|field| !field.is_small());
-                    work.extend(fields.map(|field| (field, Some(survey.objects.len()))));
-                    survey.objects.push(object);
-                    survey.objects.len() - 1
-                });
-                survey.edges.extend(holder.map(|holder| (number, holder)));
+                    work.extend(fields.map(|field| (field, Some(number as u32))));
+                }
+                holder.into_iter().for_each(|holder| holders.add(number, holder));
             }
         }
-        survey
+        holders
     }
 }
 
-impl Survey {
-    fn objects_to_copy(&mut self) -> Vec<Object> {
-        let (mut seen, mut found) = (vec![false; self.objects.len()], Vec::new());
-        self.edges.sort_unstable();
+fn has_cells(local: Local) -> bool {
+    matches!(local.table, Table::Variable | Table::Ref | Table::Array)
+}
+
+impl Holders {
+    fn add(&mut self, held: usize, holder: u32) {
+        self.first.resize(self.first.len().max(held + 1), 0);
+        self.edges.push((holder, self.first[held]));
+        self.first[held] =
+            u32::try_from(self.edges.len()).unwrap_or_else(|_| crate::limits::exit_out_of_memory());
+    }
+
+    /// For each of the values reached, whether it is an object that leads to the child's tables.
+    fn must_copy(mut self, count: usize) -> Vec<bool> {
+        let mut marks = vec![false; count];
         while let Some(number) = self.affected.pop() {
-            if !std::mem::replace(&mut seen[number], true) {
-                found.push(self.objects[number]);
-                let from = &self.edges[self.edges.partition_point(|edge| edge.0 < number)..];
-                self.affected.extend(from.iter().take_while(|edge| edge.0 == number).map(|edge| edge.1));
+            if !std::mem::replace(&mut marks[number as usize], true) {
+                let mut chain = self.first.get(number as usize).copied().unwrap_or(0);
+                while chain > 0 {
+                    let holder;
+                    (holder, chain) = self.edges[chain as usize - 1];
+                    self.affected.push(holder);
+                }
             }
         }
-        found
+        marks
     }
 }
 
@@ -155,27 +145,30 @@ impl Machine {
     ) -> Translation {
         let (depth, merging) = (self.spaces[child].depth, absorbed.is_some());
         let absorbed = absorbed.unwrap_or_default();
-        let mut translation = Translation { child, depth, absorbed, images: Map::default() };
-        let mut survey = translation.survey(self, roots);
-        let copied = survey.objects_to_copy();
-        for &object in &copied {
-            translation.images.insert(object.value(), self.heap.duplicate(object).value());
-        }
-        for &local in &survey.locals {
-            let home = self.new_home(&translation, local);
-            translation.images.insert(local.value(), home);
-        }
-        for object in copied {
-            let copy = translation.images[&object.value()].object();
-            object
-                .fields()
-                .enumerate()
-                .for_each(|(index, field)| copy.init(index, translation.of(self, field)));
-            if copy.kind() == Kind::Term {
-                self.renew_identity(copy);
+        let mut translation =
+            Translation { child, depth, absorbed, reached: Numbers::default(), images: Vec::new() };
+        let must_copy = translation.survey(self, roots).must_copy(translation.reached.values.len());
+        let image = |(&value, must_copy): (&Value, bool)| match value.as_local() {
+            Some(local) => self.new_home(&translation, local),
+            None if must_copy => self.heap.duplicate(value.object()).value(),
+            None => value,
+        };
+        translation.images = translation.reached.values.iter().zip(must_copy).map(image).collect();
+        for (&original, &image) in translation.reached.values.iter().zip(&translation.images) {
+            if let Some(local) = original.as_local() {
+                self.furnish(&translation, local, image, merging);
+            } else if image != original {
+                let copy = image.object();
+                original
+                    .object()
+                    .fields()
+                    .enumerate()
+                    .for_each(|(index, field)| copy.init(index, translation.of(self, field)));
+                if copy.kind() == Kind::Term {
+                    self.renew_identity(copy);
+                }
             }
         }
-        survey.locals.into_iter().for_each(|local| self.furnish(&translation, local, merging));
         translation
     }
 
@@ -203,8 +196,7 @@ impl Machine {
         }
     }
 
-    fn furnish(&mut self, translation: &Translation, local: Local, merging: bool) {
-        let home = translation.images[&local.value()];
+    fn furnish(&mut self, translation: &Translation, local: Local, home: Value, merging: bool) {
         let old = |vm: &Machine, slot| vm.spaces[translation.child].cells.get(local.index + slot);
         if local.table == Table::Array {
             let (items, storage) = (old(self, 0).object().fields(), self.sequence_object(home));

@@ -15,6 +15,8 @@ use std::rc::Rc;
 pub(crate) enum Key {
     /// What a solver's variable has been unified with, or the value of a real one.
     Alias(u64),
+    /// The rank of an integer variable, by its number; see `variables`.
+    Rank(u32),
     /// The waiters for any change of a solver's variable.
     Changed(u64),
     /// The waiters for its value.

@@ -1,6 +1,6 @@
 //! Finite-domain variables: the bridge to the current space's `dml_fd::Store`.
 
-use super::Event;
+use super::{Event, Key};
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
 use crate::value::{Table, Value};
@@ -153,7 +153,14 @@ impl Machine {
         let other = self.fd_var(other)?;
         self.change_domains(|domains| domains.post(Constraint::Equal(var, other)))?;
         // The solver keeps both, so the program must be told that they are one.
-        self.set_alias(self.fd_value(var.max(other)), self.fd_value(var.min(other)));
+        let rank = |var: Var| self.spaces.here().cells.lookup(Key::Rank(var.0)).map_or(0, Value::as_count);
+        let mut sides = [var, other].map(|var| (rank(var), std::cmp::Reverse(var)));
+        sides.sort_unstable();
+        let [(lower, bound), (higher, kept)] = sides;
+        if lower == higher {
+            self.set_named(Key::Rank(kept.0.0), Value::count(higher + 1));
+        }
+        self.set_alias(self.fd_value(bound.0), self.fd_value(kept.0));
         Ok(())
     }
 

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 const PAGE: usize = 256;
+const PAGES_WEIGHED: usize = 64;
 
 /// Its items are `Cell`s, because the collector mends them in place while they are shared.
 #[derive(Clone)]
@@ -56,7 +57,11 @@ impl Table {
     pub fn unshared_bytes(&self) -> usize {
         let page_bytes = |page: &Page| 8 + 8 * page.items.len() / Rc::strong_count(page);
         match &self.0 {
-            Some(pages) if Rc::strong_count(pages) == 1 => pages.items.iter().map(page_bytes).sum(),
+            Some(pages) if Rc::strong_count(pages) == 1 => {
+                // A running space is weighed at each turn, so that must not take longer as it grows.
+                let stride = 1 + pages.items.len() / PAGES_WEIGHED;
+                stride * pages.items.iter().step_by(stride).map(page_bytes).sum::<usize>()
+            }
             _ => self.copy_bytes(),
         }
     }

@@ -4,7 +4,7 @@ use super::pairs::Pairs;
 use crate::heap::Kind;
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
-use crate::value::{Table, Value};
+use crate::value::{Atom, Table, Value};
 
 impl Machine {
     /// At top level, a failure leaves the store as it was.
@@ -21,7 +21,7 @@ impl Machine {
     /// An unbound logic variable with no constraints.
     #[inline]
     pub(crate) fn is_plain(&self, value: Value) -> bool {
-        value.is_open() && value.is_logic_variable() && self.content(value) == Value::EMPTY
+        self.rank(value).is_some()
     }
 
     pub(super) fn unify_all(&mut self, mut pairs: Pairs) -> Outcome<()> {
@@ -42,7 +42,7 @@ impl Machine {
 
     /// The less firm of two values is the one that is narrowed. A space's own variable gives way
     /// to its parent's, so that the parent's is not constrained without need.
-    fn firmness(&self, value: Value) -> (u8, std::cmp::Reverse<usize>, bool) {
+    fn firmness(&self, value: Value) -> (u8, std::cmp::Reverse<usize>, Option<u32>, bool) {
         let class = match value {
             _ if !value.is_open() => 4,
             _ if self.is_plain(value) => 0,
@@ -51,7 +51,7 @@ impl Machine {
             _ => 3,
         };
         let awaited = class <= 1 && self.slot(self.variable_slot(value, 1)) != Value::EMPTY;
-        (class, std::cmp::Reverse(value.home()), awaited)
+        (class, std::cmp::Reverse(value.home()), self.rank(value), awaited)
     }
 
     fn narrow(&mut self, open: Value, other: Value, pairs: &mut Pairs) -> Outcome<()> {
@@ -70,6 +70,11 @@ impl Machine {
         match self.features(variable) {
             Some(features) => self.narrow_features(variable, features, other, pairs),
             None => {
+                if let Some(rank) = self.rank(other).filter(|_| other.home() == variable.home())
+                    && self.rank(variable) == Some(rank)
+                {
+                    self.set_slot(self.variable_slot(other, 0), Value::atom(Atom::Empty, rank + 1));
+                }
                 self.bind(variable, other);
                 Ok(())
             }

@@ -1,14 +1,17 @@
 //! Logic variables: making, following and binding them.
 //!
-//! A variable has two slots. The first holds its value, or what is known of it: `Value::EMPTY`,
-//! `Features` or `Need`. The second holds its waiters.
+//! A variable has two slots. The first holds its value, or what is known of it: `Features`, `Need`,
+//! or else its rank. The second holds its waiters.
+//!
+//! Of two variables that are unified, the one of lower rank is bound, and a tie raises the other's. So
+//! chains of bindings stay logarithmic without being shortened, which clones and the trail would have to copy.
 
 use super::{Key, Slot};
 use crate::code::Address;
 use crate::heap::{Kind, MAX_TAG};
 use crate::machine::Machine;
 use crate::spaces::Space;
-use crate::value::{Local, Table, Value};
+use crate::value::{Atom, Local, Table, Value};
 use dml_fd::Var;
 
 /// What a waiter on a solver's variable waits for.
@@ -20,7 +23,7 @@ pub(crate) enum Event {
 
 #[inline]
 fn is_unbound(content: Value) -> bool {
-    content == Value::EMPTY
+    content.as_atom(Atom::Empty).is_some()
         || content.as_object().is_some_and(|object| matches!(object.kind(), Kind::Features | Kind::Need))
 }
 
@@ -115,6 +118,12 @@ impl Machine {
     #[inline]
     pub(crate) fn content(&self, variable: Value) -> Value {
         self.slot(self.variable_slot(variable, 0))
+    }
+
+    /// That of an unbound logic variable with no constraints.
+    #[inline]
+    pub(super) fn rank(&self, value: Value) -> Option<u32> {
+        (value.is_open() && value.is_logic_variable()).then(|| self.content(value))?.as_atom(Atom::Empty)
     }
 
     /// Follows bindings as far as the current space knows them.

@@ -2,11 +2,10 @@
 
 use crate::machine::Machine;
 use crate::primitive::Outcome;
+use crate::primitives::RELATIONS;
 use crate::value::Value;
 use dml_fd::nogoods::Step;
-use dml_fd::{Decision, Relation, Var};
-
-const RELATIONS: [Relation; 4] = [Relation::Eq, Relation::Ne, Relation::Le, Relation::Ge];
+use dml_fd::{Decision, Var};
 
 pub(super) fn stop(vm: &mut Machine, _: &[Value]) -> Outcome {
     vm.spaces.here_mut().domains.set_learning(false);
