@@ -12,6 +12,8 @@ use crate::number::Approx;
 const PATIENCE: usize = 30;
 /// After rounding has broken a feasible point this often, slight breaches are forgiven.
 const MOST_RELAPSES: usize = 8;
+/// Slight is within this many times the noise.
+const SLIGHT: f64 = 1e3;
 /// Up to this many rows, an answer is computed from a fresh factorisation, for its last digits.
 const FRESH_ROWS: usize = 128;
 
@@ -87,7 +89,7 @@ impl Simplex {
         let mut any = false;
         for column in &mut self.columns {
             let Some(side) = column.broken() else { continue };
-            if column.value.real.blurred(1e3).minus(column.bound(side).real).is_zero() {
+            if column.value.real.blurred(SLIGHT).minus(column.bound(side).real).is_zero() {
                 any = true;
                 match side {
                     _ if column.is_pinned() => (column.lower, column.upper) = (column.value, column.value),
@@ -114,7 +116,8 @@ impl Simplex {
         let limit = 10_000 + 200 * self.columns.len();
         for round in 0..limit {
             self.refresh()?;
-            if relapses > MOST_RELAPSES || round > limit / 4 {
+            let weary = round > limit / 4;
+            if relapses > MOST_RELAPSES || weary {
                 self.forgive();
             }
             self.doubtful = self.doubtful && self.columns.iter().any(|column| column.broken().is_some());
@@ -122,7 +125,7 @@ impl Simplex {
             was_feasible = !self.doubtful;
             known_feasible |= was_feasible;
             let cautious = stalled > PATIENCE;
-            let choice = if self.doubtful || with_costs { self.choose(cautious) } else { None };
+            let choice = if self.doubtful || with_costs { self.choose(cautious, weary) } else { None };
             let verdict = match choice {
                 Some((goal, chosen)) => match self.step(goal, chosen, cautious) {
                     Some(moved) => {
@@ -146,7 +149,7 @@ impl Simplex {
         Err(Error::Unstable)
     }
 
-    fn choose(&mut self, cautious: bool) -> Option<(Goal, Move)> {
+    fn choose(&mut self, cautious: bool, weary: bool) -> Option<(Goal, Move)> {
         self.list_moves();
         let goals = if self.doubtful { 1 } else { self.levels.len() };
         for index in 0..goals {
@@ -155,6 +158,9 @@ impl Simplex {
             }
             let goal = if self.doubtful { Goal::Feasibility } else { Goal::Level(self.levels[index].0) };
             self.price_moves(goal);
+            if weary {
+                self.flatten_faint_slopes(goal);
+            }
             let mut gainful = self.scratch.moves.iter().filter(|option| option.slope.value < 0.0);
             let chosen = match cautious {
                 true => gainful.next(),
@@ -167,6 +173,18 @@ impl Simplex {
             self.scratch.moves.retain(|option| option.slope.is_zero());
         }
         None
+    }
+
+    /// A slope as faint as the noise can look downhill all the way round a loop of bases.
+    fn flatten_faint_slopes(&mut self, goal: Goal) {
+        let slopes =
+            self.columns.iter().flat_map(|column| [false, true].map(|above| column.slope(goal, || above)));
+        let steepest = Approx::from(slopes.fold(0.0, |steepest, slope| slope.abs().max(steepest)));
+        for option in &mut self.scratch.moves {
+            if steepest.blurred(SLIGHT).plus(1.0, option.slope).minus(steepest).is_zero() {
+                option.slope = Approx::ZERO;
+            }
+        }
     }
 
     fn list_moves(&mut self) {

@@ -180,52 +180,59 @@ fn weighted_sums_are_lexicographic_and_keep_every_best_corner() {
 
 /// A convex cost is least where no feasible direction descends, and then on just the points whose
 /// errors are the same.
+fn check_least_squares(seed: u64) {
+    let mut random = Random(seed);
+    let size = if seed.is_multiple_of(8) { 12 } else { random.range(1, 5) as usize };
+    let (mut store, posted) = random_store(&mut random, size, 2 * size, CLOSED);
+    let count = random.range(1, 2 * size as i64 + 1) as usize;
+    let penalties = random_penalties(&mut random, size, count);
+    let mut before = store.clone();
+    let least = store.minimise_squares(&penalties).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+    let point = store.sample().unwrap();
+    assert!(posted.iter().all(|each| holds_at(each, &point)), "seed {seed}");
+    assert!(close(cost(&penalties, &point, 2), least), "seed {seed}");
+    let mut gradient = Form::default();
+    let mut same_errors = before.clone();
+    for penalty in &penalties {
+        let value = evaluate(&penalty.form, &point);
+        let pull = value * if value > 0.0 { penalty.above } else { penalty.below };
+        gradient.terms.extend(penalty.form.terms.iter().map(|&(var, factor)| (var, factor * pull)));
+        let within = |form: Form, most: f64| {
+            Constraint::new(Form::new(form.terms, form.constant - most - 1e-9), AtMost)
+        };
+        same_errors.post(&within(penalty.form.clone(), value.max(0.0))).unwrap();
+        if penalty.below > 0.0 {
+            same_errors.post(&within(penalty.form.negated(), (-value).max(0.0))).unwrap();
+        }
+    }
+    for (var, at) in (0..).zip(&point) {
+        for sign in [1.0, -1.0] {
+            let near = constraint(&[(var, sign)], -sign * at - 1.0, AtMost);
+            [&mut before, &mut same_errors, &mut store]
+                .into_iter()
+                .for_each(|each| each.post(&near).unwrap());
+        }
+    }
+    let descent = evaluate(&gradient, &point) - before.bounds(&gradient).unwrap().0;
+    assert!(descent < 1e-7, "seed {seed}: can still descend by {descent}");
+    let range = |store: &mut Store| {
+        store.bounds(&Var(0).into()).unwrap_or_else(|error| panic!("seed {seed}: {error}"))
+    };
+    let (found, expected) = (range(&mut store), range(&mut same_errors));
+    assert!(
+        (found.0 - expected.0).abs() + (found.1 - expected.1).abs() < 1e-4,
+        "seed {seed}: {found:?} {expected:?}"
+    );
+}
+
 #[test]
 fn least_squares_meet_the_optimality_condition() {
-    for seed in seeds() {
-        let mut random = Random(seed);
-        let size = if seed % 8 == 0 { 12 } else { random.range(1, 5) as usize };
-        let (mut store, posted) = random_store(&mut random, size, 2 * size, CLOSED);
-        let count = random.range(1, 2 * size as i64 + 1) as usize;
-        let penalties = random_penalties(&mut random, size, count);
-        let mut before = store.clone();
-        let least = store.minimise_squares(&penalties).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        let point = store.sample().unwrap();
-        assert!(posted.iter().all(|each| holds_at(each, &point)), "seed {seed}");
-        assert!(close(cost(&penalties, &point, 2), least), "seed {seed}");
-        let mut gradient = Form::default();
-        let mut same_errors = before.clone();
-        for penalty in &penalties {
-            let value = evaluate(&penalty.form, &point);
-            let pull = value * if value > 0.0 { penalty.above } else { penalty.below };
-            gradient.terms.extend(penalty.form.terms.iter().map(|&(var, factor)| (var, factor * pull)));
-            let within = |form: Form, most: f64| {
-                Constraint::new(Form::new(form.terms, form.constant - most - 1e-9), AtMost)
-            };
-            same_errors.post(&within(penalty.form.clone(), value.max(0.0))).unwrap();
-            if penalty.below > 0.0 {
-                same_errors.post(&within(penalty.form.negated(), (-value).max(0.0))).unwrap();
-            }
-        }
-        for (var, at) in (0..).zip(&point) {
-            for sign in [1.0, -1.0] {
-                let near = constraint(&[(var, sign)], -sign * at - 1.0, AtMost);
-                [&mut before, &mut same_errors, &mut store]
-                    .into_iter()
-                    .for_each(|each| each.post(&near).unwrap());
-            }
-        }
-        let descent = evaluate(&gradient, &point) - before.bounds(&gradient).unwrap().0;
-        assert!(descent < 1e-7, "seed {seed}: can still descend by {descent}");
-        let range = |store: &mut Store| {
-            store.bounds(&Var(0).into()).unwrap_or_else(|error| panic!("seed {seed}: {error}"))
-        };
-        let (found, expected) = (range(&mut store), range(&mut same_errors));
-        assert!(
-            (found.0 - expected.0).abs() + (found.1 - expected.1).abs() < 1e-4,
-            "seed {seed}: {found:?} {expected:?}"
-        );
-    }
+    seeds().for_each(check_least_squares);
+}
+
+#[test]
+fn slopes_as_faint_as_the_noise_do_not_lead_in_circles() {
+    [20672, 40432, 57480].into_iter().for_each(check_least_squares);
 }
 
 #[test]
