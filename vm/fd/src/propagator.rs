@@ -21,12 +21,18 @@
 
 use crate::{Constraint, Domain, Domains, Lit, Outcome, Var};
 use std::ops::BitOr;
+use std::sync::atomic::AtomicBool;
 
 pub trait Propagator {
     /// Names the events to wake on. It must name the same variables whenever it is called.
     fn subscribe(&self, to: &mut Subscriber);
 
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status>;
+
+    /// For one whose single run may be long. After [`Halt::Interrupted`](crate::Halt::Interrupted) it is run again.
+    fn propagate_until(&self, domains: &mut Domains, _interrupt: &AtomicBool) -> Outcome<Status> {
+        self.propagate(domains)
+    }
 
     /// A constraint that, given the current domains, says what this propagator enforces. `None` is for one
     /// that only adds pruning to what other propagators enforce and describe.

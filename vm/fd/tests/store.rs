@@ -2,6 +2,7 @@
 
 mod harness;
 
+use dml_fd::globals::Global;
 use dml_fd::{
     Brancher, Constraint, Decision, Halt, INFINITY, IntSet, Lit, Reify, Relation, Rng, Store, Strength,
     ValueChoice, Var, VarChoice,
@@ -199,6 +200,23 @@ fn a_long_chase_that_ends_well_loses_nothing_and_can_be_interrupted() {
     }
     assert!(pauses > 0);
     assert_eq!(interrupted.fingerprint(), store.fingerprint());
+}
+
+#[test]
+fn a_chase_within_a_reified_constraint_can_be_interrupted() {
+    let factoring = |prime: i64| {
+        let mut store = Store::default();
+        let [x, y] = [0; 2].map(|_| store.new_var(2, prime).unwrap());
+        let (result, holds) = (store.constant(prime).unwrap(), store.new_var(0, 1).unwrap());
+        store.post(Global::reify(Constraint::Times { x, y, result }, Reify::Iff(holds.into()))).unwrap();
+        (store, holds)
+    };
+    let interrupt = AtomicBool::new(true);
+    assert_eq!(factoring(1_000_000_000_000_000_003).0.propagate_until(&interrupt), Err(Halt::Interrupted));
+    let (mut store, holds) = factoring(2_147_483_647);
+    let pauses = (0..10_000).take_while(|_| store.propagate_until(&interrupt).is_err()).count();
+    assert!(pauses > 0);
+    assert_eq!(store.value(holds), Some(0));
 }
 
 #[test]

@@ -185,7 +185,7 @@ impl Run<'_> {
                 if let Some((var, old)) = self.domains.changes.pop_front() {
                     self.announce(var, old)?;
                 } else if let Some(id) = self.scratch.queues.iter_mut().find_map(VecDeque::pop_front) {
-                    self.execute(id)?;
+                    self.execute(id, interrupt)?;
                 } else {
                     return Ok(true);
                 }
@@ -206,7 +206,7 @@ impl Run<'_> {
     }
 
     #[inline]
-    fn execute(&mut self, id: u32) -> Outcome {
+    fn execute(&mut self, id: u32, interrupt: &AtomicBool) -> Outcome {
         let life = &mut self.domains.lives[id as usize];
         if *life == Life::Dead {
             return Ok(());
@@ -216,8 +216,12 @@ impl Run<'_> {
         self.at_fixpoint = NOBODY;
         self.propagations += 1;
         self.domains.own = flag::OWN;
-        let status = self.model.prop(id).propagate(self.domains);
+        let status = self.model.prop(id).propagate(self.domains, interrupt);
         self.domains.own = 0;
+        if status == Err(Halt::Interrupted) {
+            self.domains.lives[id as usize] = Life::Queued;
+            self.scratch.queues[self.model.prop(id).cost() as usize].push_front(id);
+        }
         match status? {
             Status::NoFixpoint => {}
             Status::Fixpoint => self.at_fixpoint = id,

@@ -7,9 +7,13 @@ use super::Global;
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Lit, Outcome, Store, Var};
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::sync::atomic::AtomicBool;
 
 /// The most values of a last open variable that are tried one by one when the constraint must not hold.
 const TRIED_VALUES: u64 = 64;
+/// Posting cannot be interrupted, so it gives the private store only so many short turns. Runs do the rest.
+const TURNS_AT_POSTING: usize = 64;
 
 struct Reified {
     constraint: Constraint,
@@ -18,6 +22,14 @@ struct Reified {
     /// Variable `i` of `private` stands for `vars[i]`.
     vars: Box<[Var]>,
     private: Store,
+    /// An interrupted trial, so that no work is lost however often that happens.
+    paused: Cell<Option<Box<Paused>>>,
+}
+
+struct Paused {
+    /// The ranges of each variable when the trial began.
+    start: Vec<Vec<(i64, i64)>>,
+    trial: Store,
 }
 
 pub(super) fn post(store: &mut Store, constraint: Constraint, lit: Lit, iff: bool) -> Outcome {
@@ -36,8 +48,17 @@ pub(super) fn post(store: &mut Store, constraint: Constraint, lit: Lit, iff: boo
     for &var in &vars {
         private.new_var(store.min(var), store.max(var))?;
     }
-    match private.post(renamed).and_then(|()| private.propagate()) {
-        Ok(()) => store.add_propagator(Reified { constraint, lit, iff, vars: vars.into(), private }),
+    let posted = private.post(renamed);
+    let mut turns = (0..TURNS_AT_POSTING).map(|_| private.propagate_until(&AtomicBool::new(true)));
+    match posted.and_then(|()| turns.find(|&turn| turn != Err(Halt::Interrupted)).unwrap_or(Ok(()))) {
+        Ok(()) => store.add_propagator(Reified {
+            constraint,
+            lit,
+            iff,
+            vars: vars.into(),
+            private,
+            paused: Cell::new(None),
+        }),
         Err(Halt::Failed) => store.domains_mut().set_true(!lit)?,
         Err(halt) => return Err(halt),
     }
@@ -62,10 +83,24 @@ impl Reified {
         self.vars.iter().copied().zip((0..).map(Var))
     }
 
-    fn assume(&self, domains: &Domains) -> Outcome<Store> {
-        let mut trial = self.private.clone();
-        self.pairs().try_for_each(|(outer, inner)| narrow(trial.domains_mut(), inner, domains, outer))?;
-        trial.propagate().map(|()| trial)
+    fn assume(&self, domains: &Domains, interrupt: &AtomicBool) -> Outcome<Store> {
+        let start = || Vec::from_iter(self.vars.iter().map(|&var| Vec::from_iter(domains.ranges(var))));
+        let mut trial = match self.paused.take().filter(|paused| paused.start == start()) {
+            Some(paused) => paused.trial,
+            None => {
+                let mut trial = self.private.clone();
+                self.pairs()
+                    .try_for_each(|(outer, inner)| narrow(trial.domains_mut(), inner, domains, outer))?;
+                trial
+            }
+        };
+        match trial.propagate_until(interrupt) {
+            Err(Halt::Interrupted) => {
+                self.paused.set(Some(Box::new(Paused { start: start(), trial })));
+                Err(Halt::Interrupted)
+            }
+            outcome => outcome.map(|()| trial),
+        }
     }
 
     /// Removes the values of the last open variable with which the constraint holds.
@@ -88,12 +123,16 @@ impl Propagator for Reified {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+        self.propagate_until(domains, &AtomicBool::new(false))
+    }
+
+    fn propagate_until(&self, domains: &mut Domains, interrupt: &AtomicBool) -> Outcome<Status> {
         let truth = domains.truth(self.lit);
         let open: Vec<_> = self.pairs().filter(|&(outer, _)| !domains.is_fixed(outer)).take(2).collect();
         if truth == Some(false) && (!self.iff || open.len() > 1) {
             return Ok(if self.iff { Status::Fixpoint } else { Status::Subsumed });
         }
-        let Some(trial) = unless_failed(self.assume(domains))? else {
+        let Some(trial) = unless_failed(self.assume(domains, interrupt))? else {
             return domains.set_true(!self.lit).map(|()| Status::Subsumed);
         };
         match (truth, &open[..]) {

@@ -17,6 +17,7 @@ pub(crate) use arithmetic::Operation;
 pub(crate) use linear::post as post_linear;
 pub(crate) use small::Small;
 use std::rc::Rc;
+use std::sync::atomic::AtomicBool;
 
 /// A propagator as the model holds it. The commonest kinds are called without a virtual call.
 #[derive(Clone)]
@@ -47,15 +48,17 @@ impl Prop {
     }
 
     #[inline]
-    pub fn propagate(&self, domains: &mut Domains) -> Outcome<Status> {
+    pub fn propagate(&self, domains: &mut Domains, interrupt: &AtomicBool) -> Outcome<Status> {
         match self {
             Prop::Small(small) => small.first_run(domains),
             Prop::Linear(linear) => linear.propagate(domains),
             Prop::Clause(clause) => clause.propagate(domains),
-            Prop::Custom { aliased, propagator, .. } => Ok(match propagator.propagate(domains)? {
-                Status::Fixpoint if *aliased => Status::NoFixpoint,
-                status => status,
-            }),
+            Prop::Custom { aliased, propagator, .. } => {
+                Ok(match propagator.propagate_until(domains, interrupt)? {
+                    Status::Fixpoint if *aliased => Status::NoFixpoint,
+                    status => status,
+                })
+            }
         }
     }
 
