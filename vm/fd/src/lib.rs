@@ -16,6 +16,7 @@
 #![forbid(unsafe_code)]
 
 mod absorb;
+mod bitset;
 mod branch;
 mod constraint;
 mod creep;

@@ -27,6 +27,11 @@ impl IntSet {
         self.range_from(value).is_some_and(|(low, _)| low <= value)
     }
 
+    /// Whether it has all the values from `low` to `high`, which is not less.
+    pub fn covers(&self, low: i64, high: i64) -> bool {
+        self.range_from(low).is_some_and(|(start, end)| start <= low && high <= end)
+    }
+
     /// The first range that ends at `value` or later.
     pub(crate) fn range_from(&self, value: i64) -> Option<(i64, i64)> {
         self.0.get(self.0.partition_point(|range| range.1 < value)).copied()

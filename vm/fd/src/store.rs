@@ -275,13 +275,9 @@ impl Store {
         live.filter_map(|((prop, origin), _)| Some((prop.describe(self)?, origin)))
     }
 
-    /// Has `propagate` report changes of `var` to [`drain_changed`](Store::drain_changed), until `unwatch`.
+    /// Has `propagate` report changes of `var` to [`drain_changed`](Store::drain_changed).
     pub fn watch(&mut self, var: Var) {
         self.set_flag(var, flag::WATCHED, true);
-    }
-
-    pub fn unwatch(&mut self, var: Var) {
-        self.set_flag(var, flag::WATCHED, false);
     }
 
     /// Whether `drain_changed` has anything to give.

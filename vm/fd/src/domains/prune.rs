@@ -2,6 +2,7 @@
 
 use super::read::rebase;
 use super::{Domain, Domains, flag, low_bits};
+use crate::propagators::interval::saturate;
 use crate::{Halt, INFINITY, Lit, NEG_INFINITY, Outcome, Relation, Var};
 
 impl Domains {
@@ -247,9 +248,4 @@ impl Domains {
             Relation::Ge => self.set_min(var, value),
         }
     }
-}
-
-#[inline]
-fn saturate(value: i128) -> i64 {
-    value.clamp(NEG_INFINITY.into(), INFINITY.into()) as i64
 }

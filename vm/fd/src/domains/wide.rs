@@ -1,11 +1,13 @@
 //! Domains that span more than 64 values.
 //!
 //! Their holes live in a block of `words`, made at the first hole. A block is either a bitmap,
-//! `[origin, bits...]`, or a sorted list of holes that do not touch, `[count, capacity, low, high, ...]`.
+//! `[origin, census, bits...]`, or a sorted list of holes that do not touch, `[count, capacity, low, high, ...]`.
+//! The census of a long bitmap is its length and its number of set bits, in half a word each; otherwise it is 0.
 //! What a block says outside the domain's bounds means nothing, so moving a bound never writes to it.
 
 use super::read::rebase;
 use super::{Domain, Domains, low_bits};
+use crate::bitset::count;
 
 pub(super) const NO_HOLES: u64 = 0;
 const BITMAP: u64 = 1;
@@ -13,6 +15,12 @@ const LIST: u64 = 2;
 
 /// A bitmap may be this many words longer than the list that it replaces.
 const BITMAP_ALLOWANCE: u64 = 24;
+
+/// A list that fills up is left behind as dead weight, and so are its successors. A bitmap may be this many times
+/// longer than the next list.
+const REGROWTH_ALLOWANCE: u64 = 4;
+/// The lengths of the bitmaps that have a census. Shorter ones are quickly counted.
+const COUNTED_WORDS: std::ops::Range<u64> = 8..1 << 26;
 
 enum Holes<'a> {
     None,
@@ -58,7 +66,7 @@ impl Domains {
         let at = (domain.bits >> 2) as usize;
         match domain.bits & 3 {
             NO_HOLES => Holes::None,
-            BITMAP => Holes::Bitmap { origin: self.words[at] as i64, words: &self.words[at + 1..] },
+            BITMAP => Holes::Bitmap { origin: self.words[at] as i64, words: &self.words[at + 2..] },
             _ => Holes::List(self.words[at + 2..][..2 * self.words[at] as usize].as_chunks().0),
         }
     }
@@ -145,10 +153,18 @@ impl Domains {
             Holes::None => domain.width().saturating_add(1),
             Holes::Bitmap { origin, words } => {
                 let (first, last) = ((domain.min - origin) as usize, (domain.max - origin) as usize);
-                let all: u32 = words[first / 64..=last / 64].iter().map(|word| word.count_ones()).sum();
+                let census = self.words[(domain.bits >> 2) as usize + 1];
+                let (length, inside) = ((census >> 32) as usize, &words[first / 64..=last / 64]);
+                let all = if census != 0 && length < 2 * inside.len() {
+                    u64::from(census as u32)
+                        - count(&words[..first / 64])
+                        - count(&words[last / 64 + 1..length])
+                } else {
+                    count(inside)
+                };
                 let below = words[first / 64] & !(u64::MAX << (first % 64));
                 let above = words[last / 64] & !low_bits(last as u64 % 64);
-                u64::from(all - below.count_ones() - above.count_ones())
+                all - count(&[below, above])
             }
             Holes::List(holes) => {
                 let inner = holes[hole_from(holes, domain.min)..hole_from(holes, domain.max)].iter();
@@ -189,9 +205,12 @@ impl Domains {
         let at = self.words.len();
         let capacity = holes.len() + room.max(holes.len() + 2);
         let bitmap_words = domain.width() / 64 + 1;
-        if bitmap_words <= BITMAP_ALLOWANCE + 2 * capacity as u64 {
-            self.words.push(domain.min as u64);
-            self.words.resize(at + 1 + bitmap_words as usize, u64::MAX);
+        let allowance = if holes.is_empty() { 1 } else { REGROWTH_ALLOWANCE };
+        if bitmap_words <= BITMAP_ALLOWANCE + allowance * 2 * capacity as u64 {
+            let is_counted = COUNTED_WORDS.contains(&bitmap_words);
+            let census = if is_counted { bitmap_words << 32 | (64 * bitmap_words) } else { 0 };
+            self.words.extend([domain.min as u64, census]);
+            self.words.resize(at + 2 + bitmap_words as usize, u64::MAX);
             let block = (at as u64) << 2 | BITMAP;
             holes.iter().for_each(|hole| self.punch_block(block, hole[0] as i64, hole[1] as i64));
             block
@@ -211,8 +230,12 @@ impl Domains {
         let origin = self.words[at] as i64;
         let (first, last) = (low - origin, high - origin);
         for index in first / 64..=last / 64 {
-            let word = at + 1 + index as usize;
-            self.set_word(word, self.words[word] & !span_bits(index * 64, first, last));
+            let word = at + 2 + index as usize;
+            let (gone, census) = (self.words[word] & span_bits(index * 64, first, last), self.words[at + 1]);
+            self.set_word(word, self.words[word] ^ gone);
+            if census != 0 {
+                self.set_word(at + 1, census - u64::from(gone.count_ones()));
+            }
         }
     }
 

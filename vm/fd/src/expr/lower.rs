@@ -5,11 +5,8 @@
 use super::{Comparison, Expr, Exprs, Kind};
 use crate::globals::Global;
 use crate::propagators::Operation;
-use crate::propagators::interval::{self, HUGE, Interval, hull};
-use crate::{
-    Constraint, Halt, INFINITY, IntSet, Lit, NEG_INFINITY, Outcome, Reify, Relation, Rounding, Store,
-    Strength, Var,
-};
+use crate::propagators::interval::{self, HUGE, Interval, hull, saturate};
+use crate::{Constraint, Halt, IntSet, Lit, Outcome, Reify, Relation, Rounding, Store, Strength, Var};
 use std::collections::BinaryHeap;
 
 #[derive(Clone, Copy)]
@@ -32,7 +29,6 @@ pub(super) struct Buffers {
 
 /// A helper within bounds that may be past 64 bits, unless there is a `target` to use.
 fn result_var(store: &mut Store, target: Option<Var>, (min, max): Interval) -> Outcome<Var> {
-    let saturate = |bound: i128| bound.clamp(NEG_INFINITY.into(), INFINITY.into()) as i64;
     match target {
         Some(var) => interval::confine(store.domains_mut(), var, (min, max)).map(|()| var),
         None => store.new_helper(saturate(min), saturate(max)),

@@ -1,8 +1,8 @@
 //! Counting the variables that take a value from a set.
 
 use super::Global;
-use super::bitset::{full_word, ones};
-use crate::propagator::{Advice, Change, Events, Propagator, Status, Subscriber};
+use crate::bitset::{full_word, ones};
+use crate::propagator::{Action, Advice, Change, Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, IntSet, Outcome, Store, Var};
 
 /// The cell with the number of variables known to be inside the set.
@@ -20,6 +20,7 @@ pub(super) enum Count {
 }
 
 struct Among {
+    /// Sorted, so that a change leads to its positions.
     vars: Box<[Var]>,
     values: IntSet,
     /// The set's value, if it has just one.
@@ -28,7 +29,8 @@ struct Among {
     state: Cells,
 }
 
-pub(super) fn post(store: &mut Store, vars: Vec<Var>, values: IntSet, count: Count) -> Outcome {
+pub(super) fn post(store: &mut Store, mut vars: Vec<Var>, values: IntSet, count: Count) -> Outcome {
+    vars.sort_unstable();
     let single = match values.ranges() {
         &[(low, high)] if low == high => Some(low),
         _ => None,
@@ -70,6 +72,16 @@ impl Among {
         side
     }
 
+    /// The advisor is called once for each.
+    #[inline]
+    fn positions(&self, var: Var) -> impl Iterator<Item = usize> {
+        // Variables that were made together need no search.
+        let guess = var.index().saturating_sub(self.vars[0].index());
+        let is_first = self.vars.get(guess) == Some(&var) && (guess == 0 || self.vars[guess - 1] != var);
+        let first = if is_first { guess } else { self.vars.partition_point(|&other| other < var) };
+        (first..self.vars.len()).take_while(move |&position| self.vars[position] == var)
+    }
+
     /// Counts the variable at `position` if it was open and is no longer.
     #[inline]
     fn decide(&self, domains: &mut Domains, position: usize) -> bool {
@@ -105,11 +117,20 @@ impl Propagator for Among {
         if let Count::Is(count) = self.count {
             to.wake(count, Events::BOUNDS);
         }
-        self.vars.iter().enumerate().for_each(|(position, &var)| to.advise(var, Events::DOMAIN, position));
+        for (position, &var) in self.vars.iter().enumerate() {
+            match self.single {
+                Some(value) => to.request(var, Events::DOMAIN, Action::AdviseOnValue(value)),
+                None => to.advise(var, Events::DOMAIN, position),
+            }
+        }
     }
 
-    fn advise(&self, domains: &mut Domains, position: usize, _: &Change) -> Outcome<Advice> {
-        if !self.decide(domains, position) {
+    fn advise(&self, domains: &mut Domains, position: usize, change: &Change) -> Outcome<Advice> {
+        let decided = match self.single {
+            Some(_) => self.positions(change.var).any(|position| self.decide(domains, position)),
+            None => self.decide(domains, position),
+        };
+        if !decided {
             return Ok(Advice::Skip);
         }
         let ((sure, possible), (min, max)) = (self.tally(domains), self.limits(domains));

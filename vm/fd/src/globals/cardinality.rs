@@ -1,9 +1,9 @@
 //! Global cardinality, as a flow from variables to values.
 
 use super::Global;
-use super::bitset::{count, has, insert, members, refill};
 use super::flow::Flow;
 use super::ranks::Ranks;
+use crate::bitset::{count, has, insert, members, refill};
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, IntSet, Outcome, Relation, Store, Var};
 use std::cell::RefCell;
@@ -42,9 +42,7 @@ pub(super) fn post(store: &mut Store, vars: Vec<Var>, mut counts: Vec<(i64, Var)
     let total = vars.len() as i64;
     counts.iter().try_for_each(|&(_, count)| store.domains_mut().set_bounds(count, 0, total))?;
     let ranks = Ranks::new(counts.iter().map(|&(value, _)| value));
-    let covered =
-        |(low, high)| ranks.set.range_from(low).is_some_and(|(start, end)| start <= low && high <= end);
-    let closed = vars.iter().all(|&var| store.ranges(var).all(covered));
+    let closed = vars.iter().all(|&var| store.ranges(var).all(|(low, high)| ranks.set.covers(low, high)));
     let terms = counts.iter().map(|&(_, count)| (1, count)).collect();
     store.post(Constraint::linear(terms, if closed { Relation::Eq } else { Relation::Le }, total))?;
     let counts = counts.iter().map(|&(value, count)| (ranks.rank(value), count)).collect();

@@ -1,8 +1,8 @@
 //! One cycle through all the nodes, or through those that are not their own successors.
 
-use super::bitset::{count, full_word, has, insert, meet, members, ones, refill, unite};
 use super::bounds::confine;
 use super::{Global, Indexed};
+use crate::bitset::{count, full_word, has, insert, meet, members, ones, refill, unite};
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Outcome, Store, Strength, Var};
 use std::cell::RefCell;

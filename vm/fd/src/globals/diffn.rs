@@ -1,8 +1,8 @@
 //! Rectangles that do not overlap.
 
-use super::bitset::{full_word, ones};
 use super::bounds::{add_lows, high, low};
 use super::{Demand, Global};
+use crate::bitset::{full_word, ones};
 use crate::propagator::{Advice, Change, Cost, Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, Outcome, Store, Var};
 

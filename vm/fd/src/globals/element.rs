@@ -1,8 +1,8 @@
 //! Indexing an array of variables, domain-consistently.
 
-use super::bitset::ones;
 use super::bounds::confine;
 use super::{Constants, Global, lookup};
+use crate::bitset::ones;
 use crate::propagator::{Advice, Change, Events, Propagator, Status, Subscriber};
 use crate::set::normalize;
 use crate::{Cells, Constraint, Domains, INFINITY, NEG_INFINITY, Outcome, Store, Var};

@@ -1,7 +1,7 @@
 //! Assigning variables to slots with a least and a greatest load each, and finding the edges that some such
 //! assignment uses.
 
-use super::bitset::{has, insert, meet, members, ones, refill, unite};
+use crate::bitset::{has, insert, meet, members, ones, refill, unite};
 
 const NONE: u32 = u32::MAX;
 

@@ -1,8 +1,8 @@
 //! Two arrays that are inverse permutations.
 
 use super::Global;
-use super::bitset::{full_word, ones};
 use super::bounds::confine;
+use crate::bitset::{full_word, ones};
 use crate::propagator::{Advice, Change, Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, Outcome, Store, Strength, Var};
 

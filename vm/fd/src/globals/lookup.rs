@@ -1,10 +1,10 @@
 //! Indexing an array of constants, domain-consistently.
 
 use super::Global;
-use super::bitset::{count, has, insert, meet, members, ones, refill, unite};
 use super::bounds::confine;
 use super::pairs::Pairs;
 use super::ranks::Ranks;
+use crate::bitset::{count, has, insert, meet, members, ones, refill, unite};
 use crate::propagator::{Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, IntSet, Outcome, Store, Var};
 use std::cell::RefCell;

@@ -1,7 +1,6 @@
 //! Global constraints.
 
 mod among;
-mod bitset;
 mod bounds;
 mod cardinality;
 mod circuit;

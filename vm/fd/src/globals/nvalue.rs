@@ -3,8 +3,8 @@
 //! Variables with disjoint domains bound it from below, and a matching of variables to values from above.
 
 use super::Global;
-use super::bitset::{has, insert, refill};
 use super::flow::Flow;
+use crate::bitset::{has, insert, refill};
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::set::normalize;
 use crate::{Constraint, Domains, Halt, Outcome, Store, Var};

@@ -1,9 +1,9 @@
 //! Finding an interval whose tasks need more than a resource has, with Vilím's tree of energy envelopes.
 
 use super::Demand;
-use super::bitset::refill;
 use super::cumulative::Window;
 use crate::Domains;
+use crate::bitset::refill;
 
 /// With a capacity and times below these, energies fit in 64 bits.
 const CAPACITY_LIMIT: i64 = 1 << 20;

@@ -1,9 +1,9 @@
 //! Bin packing, after Shaw (2004): load bounds, sums that no subset of the candidates reaches, and a lower
 //! bound on the number of bins.
 
-use super::bitset::refill;
 use super::bounds::confine;
 use super::{Global, Indexed};
+use crate::bitset::refill;
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Halt, Outcome, Store, Var};
 use std::cell::RefCell;

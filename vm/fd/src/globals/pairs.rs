@@ -1,7 +1,7 @@
 //! Any relation between two variables whose values each fit in a word.
 
 use super::Global;
-use super::bitset::ones;
+use crate::bitset::ones;
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Constraint, Domains, Outcome, Var};
 use std::rc::Rc;

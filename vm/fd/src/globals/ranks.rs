@@ -1,6 +1,6 @@
 //! Small numbers for a fixed set of values, so that a domain can be read and pruned a word at a time.
 
-use super::bitset::{insert, ones};
+use crate::bitset::{insert, ones};
 use crate::{Domains, IntSet, Outcome, Var};
 
 /// Ranks grow with the values. Close values are ranked by their distance from the least, which leaves some

@@ -4,8 +4,8 @@
 //! whose variables changed, and goes outwards from them as long as layers shrink.
 
 use super::Global;
-use super::bitset::{full_word, has, insert, members, ones, refill};
 use super::ranks::Ranks;
+use crate::bitset::{full_word, has, insert, members, ones, refill};
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, Outcome, Store, Var};
 use std::cell::RefCell;

@@ -1,9 +1,9 @@
 //! Tables, by the compact-table algorithm: the rows that still fit are a bitset, and so are those of each value.
 
 use super::Global;
-use super::bitset::{count, full_word, has, insert, members, ones, refill};
 use super::pairs::Pairs;
 use super::ranks::Ranks;
+use crate::bitset::{count, full_word, has, insert, members, ones, refill};
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::{Cells, Constraint, Domains, Halt, Outcome, Store, Var};
 use std::cell::{Cell, RefCell};

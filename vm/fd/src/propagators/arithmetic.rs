@@ -5,7 +5,7 @@ use super::interval::{
 };
 use crate::propagator::{Cost, Events, Propagator, Status, Subscriber};
 use crate::set::normalize;
-use crate::{Constraint, Domains, Halt, INFINITY, NEG_INFINITY, Outcome, Relation, Rounding, Store, Var};
+use crate::{Constraint, Domains, Halt, Outcome, Relation, Rounding, Store, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Operation {
@@ -161,7 +161,8 @@ impl Arithmetic {
             return None;
         }
         match self.operation {
-            Operation::Times if self.x != self.y => Some(self.prune_natural_product(domains, x, y)),
+            Operation::Times if self.x == self.y => Some(self.prune_natural_square(domains, x)),
+            Operation::Times => Some(self.prune_natural_product(domains, x, y)),
             Operation::Div(_) if y.0 == y.1 => Some(self.prune_natural_quotient(domains, x, y.0)),
             Operation::Mod(_) if y.0 == y.1 => Some(self.prune_natural_remainder(domains, x, y.0)),
             _ => None,
@@ -215,6 +216,18 @@ impl Arithmetic {
     }
 
     #[inline]
+    fn prune_natural_square(&self, domains: &mut Domains, x: (i64, i64)) -> Outcome<Status> {
+        let squares = (x.0 * x.0, x.1 * x.1);
+        domains.set_bounds(self.result, squares.0, squares.1)?;
+        let (min, max) = domains.bounds(self.result);
+        if (min, max) == squares {
+            return Ok(if min == max { Status::Subsumed } else { Status::NoFixpoint });
+        }
+        let least = if min == squares.0 { x.0 } else { (min - 1).isqrt() + 1 };
+        domains.set_bounds(self.x, least, max.isqrt()).map(|()| Status::NoFixpoint)
+    }
+
+    #[inline]
     fn prune_natural_quotient(&self, domains: &mut Domains, x: (i64, i64), divisor: i64) -> Outcome<Status> {
         let (least, most) = (x.0 / divisor, x.1 / divisor);
         domains.set_bounds(self.result, least, most)?;
@@ -240,7 +253,7 @@ impl Arithmetic {
                 else {
                     continue;
                 };
-                let result = result.clamp(NEG_INFINITY.into(), INFINITY.into()) as i64;
+                let result = interval::saturate(result);
                 if domains.contains(self.result, result) {
                     kept.iter_mut().zip([x, y, result]).for_each(|(kept, value)| kept.push((value, value)));
                 }

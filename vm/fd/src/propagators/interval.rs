@@ -13,6 +13,12 @@ pub fn of(domains: &Domains, var: Var) -> Interval {
     (if min == NEG_INFINITY { -HUGE } else { min.into() }, if max == INFINITY { HUGE } else { max.into() })
 }
 
+/// A value past 64 bits becomes infinite.
+#[inline]
+pub fn saturate(value: i128) -> i64 {
+    value.clamp(NEG_INFINITY.into(), INFINITY.into()) as i64
+}
+
 #[inline]
 pub fn confine(domains: &mut Domains, var: Var, (min, max): Interval) -> Outcome {
     domains.set_min_wide(var, min)?;

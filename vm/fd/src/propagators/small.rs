@@ -299,7 +299,7 @@ impl Small {
     pub fn subscribe(&self, to: &mut Subscriber) {
         let mut on = |events: Events, vars: &[Var]| vars.iter().for_each(|&var| to.advise(var, events, 0));
         match *self {
-            Small::Eq { x, y, .. } => on(Events::DOMAIN, &[x, y]),
+            Small::Eq { x, y, .. } | Small::Opposite { x, y, .. } => on(Events::DOMAIN, &[x, y]),
             Small::Ne { x, y, c } => {
                 to.request(x, Events::FIXED, Action::Differ(y, -c));
                 to.request(y, Events::FIXED, Action::Differ(x, c));
@@ -311,7 +311,6 @@ impl Small {
             Small::Sum { x, y, z, .. } | Small::Extremum { x, y, result: z, .. } => {
                 on(Events::BOUNDS, &[x, y, z])
             }
-            Small::Opposite { x, y, .. } => on(Events::DOMAIN, &[x, y]),
             Small::TiedEqValue { lit, x, c, .. } => {
                 on(Events::FIXED, &[lit.var()]);
                 to.request(x, Events::DOMAIN, Action::AdviseOnValue(c));

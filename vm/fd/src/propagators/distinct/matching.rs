@@ -4,6 +4,7 @@
 //! one, and only they are matched to values. Those that can reach no unmatched value form the Hall sets. Each keeps
 //! the values of its strongly connected component, and all other variables lose the values of all of them.
 
+use crate::bitset::has;
 use crate::propagator::Status;
 use crate::{Domains, Halt, Outcome, Var};
 use std::cell::{Cell, RefCell};
@@ -63,11 +64,6 @@ pub(super) fn prune(domains: &mut Domains, vars: &[Var], hints: &[Cell<i64>]) ->
         }
         Ok(Status::Fixpoint)
     })
-}
-
-#[inline]
-fn has(set: &[u64], column: u32) -> bool {
-    set[column as usize / 64] >> (column % 64) & 1 == 1
 }
 
 #[inline]
@@ -202,7 +198,7 @@ impl Scratch {
         graph.reset(members.len(), 64 * words);
         for (index, &position) in (0..).zip(members.iter()) {
             let hint = columns.column(hints[position as usize].get());
-            if hint < 64 * words as u64 && has(row(index), hint as u32) && has(free, hint as u32) {
+            if hint < 64 * words as u64 && has(row(index), hint as usize) && has(free, hint as usize) {
                 toggle(free, hint as u32);
                 graph.link(index, hint as u32);
             } else {
@@ -347,6 +343,6 @@ impl Links {
             }
         }
         self.work.truncate(inside);
-        self.tight.retain(|&index| !has(component, self.matched[index as usize]));
+        self.tight.retain(|&index| !has(component, self.matched[index as usize] as usize));
     }
 }

@@ -2,7 +2,7 @@
 
 /// The positions of the set bits of `word`, in increasing order.
 #[inline]
-pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
         word &= word - 1;
@@ -11,44 +11,44 @@ pub(super) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
 }
 
 #[inline]
-pub(super) fn members(set: &[u64]) -> impl Iterator<Item = usize> + '_ {
+pub(crate) fn members(set: &[u64]) -> impl Iterator<Item = usize> + '_ {
     set.iter().enumerate().flat_map(|(at, &word)| ones(word).map(move |bit| at * 64 + bit))
 }
 
 #[inline]
-pub(super) fn has(set: &[u64], member: usize) -> bool {
+pub(crate) fn has(set: &[u64], member: usize) -> bool {
     set[member / 64] >> (member % 64) & 1 == 1
 }
 
 #[inline]
-pub(super) fn insert(set: &mut [u64], member: usize) {
+pub(crate) fn insert(set: &mut [u64], member: usize) {
     set[member / 64] |= 1 << (member % 64);
 }
 
 #[inline]
-pub(super) fn count(set: &[u64]) -> u64 {
+pub(crate) fn count(set: &[u64]) -> u64 {
     set.iter().map(|word| u64::from(word.count_ones())).sum()
 }
 
 #[inline]
-pub(super) fn unite(set: &mut [u64], other: &[u64]) {
+pub(crate) fn unite(set: &mut [u64], other: &[u64]) {
     set.iter_mut().zip(other).for_each(|(word, other)| *word |= other);
 }
 
 #[inline]
-pub(super) fn meet(left: &[u64], right: &[u64]) -> bool {
+pub(crate) fn meet(left: &[u64], right: &[u64]) -> bool {
     left.iter().zip(right).any(|(left, right)| left & right != 0)
 }
 
 /// Word `at` of the set of the numbers below `len`.
 #[inline]
-pub(super) fn full_word(len: usize, at: usize) -> u64 {
+pub(crate) fn full_word(len: usize, at: usize) -> u64 {
     if len >= (at + 1) * 64 { u64::MAX } else { (1 << len.saturating_sub(at * 64)) - 1 }
 }
 
 /// Makes `buffer` hold `len` copies of `value`.
 #[inline]
-pub(super) fn refill<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
+pub(crate) fn refill<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
     buffer.clear();
     buffer.resize(len, value);
 }
