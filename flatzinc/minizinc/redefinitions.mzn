@@ -1,5 +1,9 @@
-% Set variables become arrays of Booleans.
-include "nosets.mzn";
+% MiniZinc works out no domain for the result of this one operation.
+function var set of int: set_symdiff(var set of int: x, var set of int: y) ::promise_total =
+  let {
+    var set of ub(x) union ub(y): z ::is_defined_var;
+    constraint set_symdiff(x, y, z) ::defines_var(z);
+  } in z;
 
 % Half reification: if r is true then the constraint holds.
 predicate int_eq_imp(var int: x, var int: y, var bool: r);

@@ -19,8 +19,8 @@ impl Annotation {
         if let Annotation::Call(name, _) = self { Some(name) } else { None }
     }
 
-    /// The items of an array of integers and variables.
-    pub fn operands(&self, model: &Model) -> Option<Vec<Operand>> {
+    /// The items of an array, if they have the type that a letter of a signature stands for.
+    pub fn operands(&self, model: &Model, letter: u8) -> Option<Vec<Operand>> {
         let operands = match self {
             Annotation::List(items) => items.iter().map(Annotation::operand).collect::<Option<_>>()?,
             _ => match model.term(self.operand()?) {
@@ -28,7 +28,7 @@ impl Annotation {
                 _ => return None,
             },
         };
-        Some(operands).filter(|operands: &Vec<_>| operands.iter().all(|&item| model.has_type(item, b'v')))
+        Some(operands).filter(|operands: &Vec<_>| operands.iter().all(|&item| model.has_type(item, letter)))
     }
 
     fn operand(&self) -> Option<Operand> {

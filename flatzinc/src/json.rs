@@ -2,11 +2,11 @@
 
 use crate::Error;
 use crate::annotation::{self, Annotation};
-use crate::layout::Output;
+use crate::layout::{Format, Output};
 use crate::model::{Model, Operand, Origin, Ranges, Term};
 use crate::names::Names;
 use crate::search::{Goal, Search};
-use crate::text::{NO_FLOATS, NO_SETS};
+use crate::text::NO_FLOATS;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -120,7 +120,8 @@ impl<'a> Reader<'a> {
         for (operand, item) in defined {
             let variable = self.tree(item)?;
             let arguments = [operand, self.operand(field(&variable, "rhs")?)?];
-            self.model.add_constraint("int_eq", &arguments, Default::default(), self.line)?;
+            let equality = if self.model.has_type(operand, b't') { "set_eq" } else { "int_eq" };
+            self.model.add_constraint(equality, &arguments, Default::default(), self.line)?;
         }
         for (name, item) in self.members(sections.get("arrays"))? {
             let array = self.tree(item)?;
@@ -139,18 +140,19 @@ impl<'a> Reader<'a> {
     }
 
     fn variable(&mut self, variable: &Value) -> Read<Operand> {
+        let origin =
+            Origin { is_introduced: variable["introduced"] == true, is_defined: variable["defined"] == true };
+        let domain = variable.get("domain").map(ranges).transpose()?;
         let is_bool = match text(field(variable, "type")?)? {
             "bool" => true,
             "int" => false,
             "float" => return Err(NO_FLOATS.into()),
-            "set of int" => return Err(NO_SETS.into()),
+            "set of int" => return self.model.add_set_variable(domain.as_deref(), origin),
             other => return Err(format!("there is no type \"{other}\"")),
         };
-        let origin =
-            Origin { is_introduced: variable["introduced"] == true, is_defined: variable["defined"] == true };
         let operand = self.model.add_variable(is_bool, origin)?;
-        if let Some(domain) = variable.get("domain") {
-            self.model.confine(operand, &ranges(domain)?);
+        if let Some(domain) = domain {
+            self.model.confine(operand, &domain);
         }
         Ok(operand)
     }
@@ -239,7 +241,7 @@ impl<'a> Reader<'a> {
         let is_truth =
             |&item: &Operand| matches!(self.model.term(item), Term::Var(_)) && self.model.is_bool(item);
         let is_bool = operands.iter().any(is_truth) || self.truth_arrays.contains(&operand);
-        self.model.add_output(Output { name: name.into(), is_bool, shape }, &operands)
+        self.model.add_output(Output { name: name.into(), format: Format::scalar(is_bool), shape }, &operands)
     }
 
     fn solve(&mut self, solve: &Value) -> Read {

@@ -11,9 +11,23 @@ pub struct Layout {
 #[derive(Clone, Debug)]
 pub(crate) struct Output {
     pub name: String,
-    pub is_bool: bool,
+    pub format: Format,
     /// For an array, its length and its index ranges.
     pub shape: Option<(usize, Vec<(i64, i64)>)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Format {
+    Integers,
+    Booleans,
+    /// The values that each set may hold. A solution has a Boolean for each.
+    Sets(Vec<Box<[i64]>>),
+}
+
+impl Format {
+    pub fn scalar(is_bool: bool) -> Format {
+        if is_bool { Format::Booleans } else { Format::Integers }
+    }
 }
 
 impl Layout {
@@ -34,9 +48,17 @@ impl Output {
             ranges.iter().try_for_each(|(low, high)| write!(text, "{low}..{high}, "))?;
             text.push('[');
         }
-        for (position, value) in values.take(self.shape.as_ref().map_or(1, |shape| shape.0)).enumerate() {
+        for position in 0..self.shape.as_ref().map_or(1, |shape| shape.0) {
             text.push_str(if position == 0 { "" } else { ", " });
-            if self.is_bool { write!(text, "{}", value == 1) } else { write!(text, "{value}") }?;
+            let mut next = || values.next().unwrap_or_default();
+            match &self.format {
+                Format::Integers => write!(text, "{}", next())?,
+                Format::Booleans => write!(text, "{}", next() == 1)?,
+                Format::Sets(sets) => {
+                    let held = sets[position].iter().filter(|_| next() == 1).map(i64::to_string);
+                    write!(text, "{{{}}}", Vec::from_iter(held).join(", "))?;
+                }
+            }
         }
         text.write_str(if self.shape.is_some() { "]);\n" } else { ";\n" })
     }

@@ -21,6 +21,7 @@ mod library;
 mod model;
 mod names;
 mod search;
+mod set_variable;
 mod text;
 
 pub use build::{Plan, Posted};

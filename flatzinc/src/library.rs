@@ -10,7 +10,9 @@ macro_rules! files {
 pub const LIBRARY: &[(&str, &str)] = files![
     "dml_among_within",
     "dml_offset",
+    "dml_partition_set",
     "fzn_all_different_int",
+    "fzn_all_disjoint",
     "fzn_alldifferent_except",
     "fzn_among",
     "fzn_bin_packing",
@@ -37,6 +39,7 @@ pub const LIBRARY: &[(&str, &str)] = files![
     "fzn_lex_lesseq_bool",
     "fzn_lex_lesseq_int",
     "fzn_nvalue",
+    "fzn_partition_set",
     "fzn_regular",
     "fzn_regular_reif",
     "fzn_subcircuit",

@@ -1,8 +1,9 @@
 //! A FlatZinc model, in a few flat arrays.
 
 use crate::build::{PREDICATES, Predicate};
-use crate::layout::{Layout, Output};
+use crate::layout::{Format, Layout, Output};
 use crate::search::{Goal, Restart, Search};
+use crate::set_variable::SetVariable;
 use dml_fd::{INFINITY, NEG_INFINITY, Strength};
 
 /// Inclusive ranges, in any order.
@@ -18,6 +19,7 @@ pub(crate) enum Term<'a> {
     Var(usize),
     Int(i64),
     Set(&'a [(i64, i64)]),
+    SetVar(&'a SetVariable),
     Array(&'a [Operand]),
     /// A float or a string, which only annotations and unused parameters may hold.
     Other,
@@ -29,7 +31,17 @@ impl Operand {
     const LARGE: i32 = 2;
     const SET: i32 = 3;
     const ARRAY: i32 = 4;
-    pub const OTHER: Operand = Operand(5);
+    const SET_VAR: i32 = 5;
+    pub const OTHER: Operand = Operand(6);
+    pub const TRUE: Operand = Operand(1 << 3 | Operand::SMALL);
+
+    pub fn variable(number: usize) -> Result<Operand, String> {
+        Operand::at(Operand::VAR, number)
+    }
+
+    pub fn set_variable(number: usize) -> Result<Operand, String> {
+        Operand::at(Operand::SET_VAR, number)
+    }
 
     fn at(tag: i32, place: usize) -> Result<Operand, String> {
         let place = i32::try_from(place).ok().and_then(|place| place.checked_mul(8));
@@ -76,6 +88,7 @@ pub(crate) struct Call {
 #[derive(Default)]
 pub struct Model {
     pub(crate) variables: Vec<Variable>,
+    pub(crate) set_variables: Vec<SetVariable>,
     /// Sets that variables must lie in, besides their bounds.
     pub(crate) holes: Vec<(u32, Ranges)>,
     pub(crate) calls: Vec<Call>,
@@ -129,6 +142,7 @@ impl Model {
             Operand::SMALL => Term::Int(payload.into()),
             Operand::LARGE => Term::Int(self.large[payload as usize]),
             Operand::SET => Term::Set(&self.sets[payload as usize]),
+            Operand::SET_VAR => Term::SetVar(&self.set_variables[payload as usize]),
             Operand::ARRAY => {
                 let (start, end) = self.arrays[payload as usize];
                 Term::Array(&self.items[start as usize..end as usize])
@@ -168,7 +182,7 @@ impl Model {
 
     pub(crate) fn add_variable(&mut self, is_bool: bool, origin: Origin) -> Result<Operand, String> {
         let (min, max) = if is_bool { (0, 1) } else { (NEG_INFINITY, INFINITY) };
-        let operand = Operand::at(Operand::VAR, self.variables.len())?;
+        let operand = Operand::variable(self.variables.len())?;
         self.variables.push(Variable { min, max, leader: self.variables.len() as u32, is_bool, origin });
         Ok(operand)
     }
@@ -202,7 +216,8 @@ impl Model {
     /// Whether an operand has the type that a letter of a [`Predicate`]'s signature stands for.
     pub(crate) fn has_type(&self, operand: Operand, letter: u8) -> bool {
         match (self.term(operand), letter) {
-            (Term::Var(_), b'v') | (Term::Int(_), b'v' | b'i') | (Term::Set(_), b's') => true,
+            (Term::Var(_), b'v') | (Term::Int(_), b'v' | b'i') => true,
+            (Term::Set(_), b's' | b't') | (Term::SetVar(_), b't') => true,
             (Term::Array(items), b'A'..=b'Z') => {
                 items.iter().all(|&item| self.has_type(item, letter.to_ascii_lowercase()))
             }
@@ -218,7 +233,7 @@ impl Model {
         line: u32,
     ) -> Result<(), String> {
         let (predicate, tie) = Predicate::find(name, arguments.len())?;
-        let Predicate { signature, is_equality, .. } = PREDICATES[predicate as usize];
+        let Predicate { signature, equates, .. } = PREDICATES[predicate as usize];
         for (position, (&argument, letter)) in
             arguments.iter().zip(signature.bytes().chain(*b"b")).enumerate()
         {
@@ -226,11 +241,8 @@ impl Model {
                 return Err(format!("argument {} of `{name}` must be {}", position + 1, type_name(letter)));
             }
         }
-        if let &[left, right] = arguments
-            && is_equality
-            && let (Term::Var(left), Term::Var(right)) = (self.term(left), self.term(right))
-        {
-            self.identify(left, right);
+        if let Some(pair) = equates(self, arguments, tie) {
+            self.identify(pair);
             return Ok(());
         }
         self.calls.push(Call {
@@ -244,17 +256,24 @@ impl Model {
         Ok(())
     }
 
-    pub(crate) fn add_output(&mut self, output: Output, operands: &[Operand]) -> Result<(), String> {
-        if !operands.iter().all(|&operand| self.has_type(operand, b'v')) {
-            return Err(format!("`{}` cannot be printed: only integers and Booleans can", output.name));
+    pub(crate) fn add_output(&mut self, mut output: Output, operands: &[Operand]) -> Result<(), String> {
+        let are_all = |letter| operands.iter().all(|&operand| self.has_type(operand, letter));
+        if are_all(b'v') {
+            self.outputs.extend_from_slice(operands);
+        } else if are_all(b't') {
+            let sets = operands.iter().map(|&set| self.members(set)).collect::<Result<Vec<_>, _>>()?;
+            self.outputs.extend(sets.iter().flatten().map(|member| member.1));
+            let values = sets.iter().map(|members| members.iter().map(|member| member.0).collect());
+            output.format = Format::Sets(values.collect());
+        } else {
+            return Err(format!("`{}` cannot be printed: only integers, Booleans and sets can", output.name));
         }
-        self.outputs.extend_from_slice(operands);
         self.layout.outputs.push(output);
         Ok(())
     }
 
-    fn identify(&mut self, left: usize, right: usize) {
-        let [left, right] = [left, right].map(|mut number| {
+    fn identify(&mut self, pair: [usize; 2]) {
+        let [left, right] = pair.map(|mut number| {
             while self.variables[number].leader as usize != number {
                 let parent = self.variables[number].leader as usize;
                 self.variables[number].leader = self.variables[parent].leader;
@@ -283,6 +302,8 @@ pub(crate) fn type_name(letter: u8) -> &'static str {
         b'b' => "a Boolean",
         b'i' => "a constant integer",
         b's' => "a constant set of integers",
+        b't' => "a set of integers",
+        b'T' => "an array of sets of integers",
         b'V' => "an array of integers or integer variables",
         b'B' => "an array of Booleans",
         _ => "an array of constant integers",

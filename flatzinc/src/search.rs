@@ -2,7 +2,7 @@
 
 use crate::annotation::Annotation;
 use crate::model::{Model, Operand, Term};
-use dml_fd::{ValueChoice, VarChoice};
+use dml_fd::{IntSet, ValueChoice, VarChoice};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Goal {
@@ -76,19 +76,36 @@ impl Search {
         match (name, arguments) {
             ("seq_search" | "warm_start_array", [parts]) => self.follow(model, parts),
             ("int_search" | "bool_search", [operands, variable, value, ..]) => {
-                let operands = operands.operands(model)?;
+                let operands = operands.operands(model, b'v')?;
                 let variable = self.choice(variable.name()?, variable_choice, VarChoice::InputOrder);
                 let value = self.choice(value.name()?, value_choice, ValueChoice::Min);
                 self.phases.push(Phase { operands, variable, value });
             }
-            ("warm_start", [operands, values]) => {
-                for (operand, value) in operands.operands(model)?.into_iter().zip(values.operands(model)?) {
-                    if let Term::Int(value) = model.term(value) {
-                        self.hints.push((operand, value));
+            ("set_search", [sets, variable, value, ..]) => {
+                let sets = sets.operands(model, b't')?;
+                let variable = self.choice(variable.name()?, variable_choice, VarChoice::InputOrder);
+                let (value, descends) =
+                    self.choice(value.name()?, membership_choice, (ValueChoice::Max, false));
+                let mut operands = Vec::new();
+                for set in sets.into_iter().filter(|&set| !model.has_type(set, b's')) {
+                    let start = operands.len();
+                    operands.extend(model.members(set).ok()?.into_iter().map(|member| member.1));
+                    if descends {
+                        operands[start..].reverse();
                     }
                 }
+                self.phases.push(Phase { operands, variable, value });
             }
-            ("relax_and_reconstruct", [operands, ..]) => self.relaxed = operands.operands(model)?,
+            ("warm_start", [operands, values]) => {
+                let pairs =
+                    |letter| Some((operands.operands(model, letter)?, values.operands(model, letter)?));
+                let (operands, values) = pairs(b'v').or_else(|| pairs(b't'))?;
+                operands
+                    .into_iter()
+                    .zip(values)
+                    .try_for_each(|(operand, value)| self.hint(model, operand, value))?;
+            }
+            ("relax_and_reconstruct", [operands, ..]) => self.relaxed = operands.operands(model, b'v')?,
             ("restart_none", []) => self.restart = None,
             ("restart_constant", [first]) => self.restart = Some(Restart::Constant(scale(first)?)),
             ("restart_linear", [first]) => self.restart = Some(Restart::Linear(scale(first)?)),
@@ -101,6 +118,19 @@ impl Search {
                 self.restart = Some(Restart::Geometric(scale(first)?, factor.clamp(1.0, 1e6)));
             }
             _ => return None,
+        }
+        Some(())
+    }
+
+    fn hint(&mut self, model: &Model, operand: Operand, value: Operand) -> Option<()> {
+        match model.term(value) {
+            Term::Int(value) => self.hints.push((operand, value)),
+            Term::Set(ranges) => {
+                let set = IntSet::from_ranges(ranges.iter().copied());
+                let members = model.members(operand).ok()?.into_iter();
+                self.hints.extend(members.map(|(value, member)| (member, set.contains(value).into())));
+            }
+            _ => {}
         }
         Some(())
     }
@@ -126,6 +156,18 @@ fn variable_choice(name: &str) -> Option<VarChoice> {
         "dom_w_deg" => VarChoice::DomWDeg,
         "impact" | "activity" => VarChoice::Activity,
         "random" | "random_order" => VarChoice::Random,
+        _ => return None,
+    })
+}
+
+/// For sets: which side to try first, and whether to start from the greatest value.
+fn membership_choice(name: &str) -> Option<(ValueChoice, bool)> {
+    Some(match name {
+        "indomain" | "indomain_min" => (ValueChoice::Max, false),
+        "indomain_max" => (ValueChoice::Max, true),
+        "outdomain_min" => (ValueChoice::Min, false),
+        "outdomain_max" => (ValueChoice::Min, true),
+        "indomain_random" | "outdomain_random" => (ValueChoice::Random, false),
         _ => return None,
     })
 }

@@ -126,6 +126,9 @@ fn bad_input_is_named_with_its_line() {
         ),
         ("constraint int_le(x 1);", "expected `,` or `)`, found `1`"),
         ("constraint int_le(x, 1)", "expected `;`, found `solve`"),
+        ("var set of int: s;", "a set variable needs a finite domain"),
+        ("var set of 0..9000000000: s;", "a set variable may range over 4194304 values at most"),
+        ("constraint set_card(x, 1);", "argument 1 of `set_card` must be a set of integers"),
         ("var 1..2: x;", "`x` is declared twice"),
         ("array [1..2] of int: a = [1];", "`a` must be an array of 2 items"),
         ("var bool: b = 2;", "the value of `b` must be a Boolean"),
@@ -159,7 +162,7 @@ fn damaged_files_are_refused_or_read_but_never_panic() {
     }
 }
 
-const GLOBALS: &str = "var 0..3: x; var -1..4: y; var int: z; var bool: b;
+const GLOBALS: &str = "var 0..3: x; var -1..4: y; var int: z; var bool: b; var set of 1..3: s :: output_var;
 constraint dml_regular([x, y], 2, 2, [1, 2, 0, 2], 1, {2});
 constraint dml_table_int_reif([x, z], [1, 2, 2, 0], 2, b);
 constraint dml_int_element(x, [y, z, 7], z, 0);
@@ -171,6 +174,10 @@ constraint fzn_global_cardinality([x, y, z], [1, 2], [x, 1]);
 constraint fzn_cumulative([x, y, z], [2, 1, y], [1, 2, 1], 3);
 constraint fzn_diffn([x, y, 0], [z, 0, 0], [1, 2, 1], [1, 3, 1]);
 constraint fzn_nvalue(3, [x, y, z]);
+constraint set_le_reif(s, 1..2, b);
+constraint set_in(z, s);
+constraint set_card({1, 3}, y);
+constraint array_var_set_element(x, [s, 0..2], s);
 solve minimize z;";
 
 /// Runs for `DML_FUZZ_SECONDS`, or one second.

@@ -7,7 +7,7 @@ use dml_fd::{IntSet, Lit, Strength, Var};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// What was made from arrays that several constraints may name.
+/// What was made from arrays and sets that several constraints may name.
 #[derive(Default)]
 pub(super) struct Prepared {
     pub constants: FxHashMap<Operand, Rc<Constants>>,
@@ -15,12 +15,18 @@ pub(super) struct Prepared {
     /// By contents, since MiniZinc repeats a table for each use.
     pub tuples: FxHashMap<(usize, Vec<Operand>), Rc<Tuples>>,
     pub automata: FxHashMap<Vec<i64>, Rc<Automaton>>,
+    /// A variable for the size of each set that is counted.
+    pub sizes: FxHashMap<Operand, Var>,
+    /// By the Booleans of a set that is ordered.
+    pub digits: FxHashMap<Vec<Var>, Vec<Var>>,
 }
 
 pub(super) struct Arguments<'a, 'b> {
     pub builder: &'a mut Builder<'b>,
     pub operands: &'b [Operand],
     pub strength: Strength,
+    /// The constraint is going to be tied to a literal, so only definitions may be posted on the way to it.
+    pub is_tied: bool,
 }
 
 impl<'b> Arguments<'_, 'b> {
@@ -42,7 +48,11 @@ impl<'b> Arguments<'_, 'b> {
     }
 
     pub fn set(&self, at: usize) -> IntSet {
-        match self.builder.model.term(self.operands[at]) {
+        self.constant_set(self.operands[at])
+    }
+
+    pub fn constant_set(&self, operand: Operand) -> IntSet {
+        match self.builder.model.term(operand) {
             Term::Set(ranges) => IntSet::from_ranges(ranges.iter().copied()),
             _ => IntSet::default(),
         }

@@ -33,14 +33,22 @@ impl Builder<'_> {
         operands.iter().filter_map(var).collect()
     }
 
-    /// The variables of some origin: the integers, and the Booleans.
-    fn having(&self, is_wanted: fn(Origin) -> bool) -> [Vec<Var>; 2] {
-        [false, true].map(|is_bool| {
+    /// Adds the variables of some origin: the integers, the Booleans, and the sets.
+    fn add_having(&self, phases: &mut Phases, is_wanted: fn(Origin) -> bool, except: Var) {
+        let [integers, booleans] = [false, true].map(|is_bool| {
             let variables = self.model.variables.iter().zip(&self.vars);
             let wanted =
                 variables.filter(|(variable, _)| is_wanted(variable.origin) && variable.is_bool == is_bool);
-            wanted.map(|(_, &var)| var).collect()
-        })
+            wanted.map(|(_, &var)| var).collect::<Vec<_>>()
+        });
+        let sets = self.model.set_variables.iter().filter(|set| is_wanted(set.origin));
+        let members = sets.flat_map(|set| &self.vars[set.members()]).copied().collect();
+        // Putting a value in a set usually decides far more than leaving it out.
+        for (vars, value) in
+            [(integers, ValueChoice::Min), (booleans, ValueChoice::Min), (members, ValueChoice::Max)]
+        {
+            phases.add(vars.into_iter().filter(|&var| var != except), VarChoice::DomWDeg, value);
+        }
     }
 
     pub(super) fn branch(&mut self, plan: Plan) -> Outcome<Posted> {
@@ -62,8 +70,8 @@ impl Builder<'_> {
             }
         }
         let enumerate = plan.enumerate && search.goal == Goal::Satisfy;
-        for vars in self.having(|origin| !origin.is_introduced).into_iter().filter(|_| !enumerate) {
-            phases.add(others(vars), VarChoice::DomWDeg, ValueChoice::Min);
+        if !enumerate {
+            self.add_having(&mut phases, |origin| !origin.is_introduced, objective);
         }
         phases.add(others(outputs.clone()), VarChoice::DomWDeg, ValueChoice::Min);
         let decisions = match &search.relaxed[..] {
@@ -75,8 +83,8 @@ impl Builder<'_> {
         let best = if search.goal == Goal::Maximize { ValueChoice::Max } else { ValueChoice::Min };
         phases.add([objective], VarChoice::InputOrder, best);
         // What is left after these is nearly always easy, and a witness needs no clones.
-        for vars in self.having(|origin| !origin.is_defined).into_iter().filter(|_| !enumerate) {
-            phases.add(vars, VarChoice::DomWDeg, ValueChoice::Min);
+        if !enumerate {
+            self.add_having(&mut phases, |origin| !origin.is_defined, objective);
         }
         self.add_branchers(phases.branchers, plan);
         Ok(Posted { outputs, objective, decisions })

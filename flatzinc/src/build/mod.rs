@@ -4,6 +4,7 @@ mod arguments;
 mod branching;
 mod globals;
 mod predicates;
+mod sets;
 
 pub(crate) use predicates::{PREDICATES, Predicate};
 
@@ -129,8 +130,8 @@ impl Builder<'_> {
             Tie::If => Reify::If(control()?),
         };
         self.store.set_origin(call.line);
-        let constraint =
-            (predicate.build)(&mut Arguments { builder: self, operands, strength: call.strength })?;
+        let (strength, is_tied) = (call.strength, call.tie != Tie::None);
+        let constraint = (predicate.build)(&mut Arguments { builder: self, operands, strength, is_tied })?;
         Ok(self.store.post(tied(constraint, reify))?)
     }
 }
@@ -144,7 +145,7 @@ fn tied(mut constraint: Constraint, tie: Reify) -> Constraint {
             | Constraint::Or { reify, .. }
             | Constraint::And { reify, .. },
             _,
-        ) => *reify = tie,
+        ) if *reify == Reify::Always => *reify = tie,
         (&mut Constraint::Equal(x, y), _) => {
             return Constraint::linear_if(vec![(1, x), (-1, y)], Relation::Eq, 0, tie);
         }

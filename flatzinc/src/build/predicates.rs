@@ -1,8 +1,8 @@
 //! The predicates that are built in. Each may also end in `_reif` or `_imp` and take one more argument.
 
 use super::arguments::Arguments;
-use super::{Built, globals};
-use crate::model::Tie;
+use super::{Built, globals, sets};
+use crate::model::{Model, Operand, Term, Tie};
 use dml_fd::Relation::{Eq, Ge, Le, Ne};
 use dml_fd::globals::Global;
 use dml_fd::{Constraint, Lit, Reify, Relation, Rounding};
@@ -13,21 +13,21 @@ use std::sync::LazyLock;
 pub(crate) struct Predicate {
     pub name: &'static str,
     /// A letter for each argument: `v` an integer variable, `b` a Boolean one, `i` a constant, `s` a constant
-    /// set. A capital is an array of such.
+    /// set, `t` a set variable. A capital is an array of such.
     pub signature: &'static str,
-    /// On two variables it says that they are one.
-    pub is_equality: bool,
+    /// The two variables that a call says are one, if that is all it says.
+    pub equates: fn(&Model, &[Operand], Tie) -> Option<[usize; 2]>,
     /// One more argument is its truth, even without a suffix.
     has_result: bool,
     pub(super) build: fn(&mut Arguments) -> Built,
 }
 
 const fn plain(name: &'static str, signature: &'static str, build: fn(&mut Arguments) -> Built) -> Predicate {
-    Predicate { name, signature, is_equality: false, has_result: false, build }
+    Predicate { name, signature, equates: |_, _, _| None, has_result: false, build }
 }
 
 const fn equality(name: &'static str, signature: &'static str) -> Predicate {
-    Predicate { is_equality: true, ..plain(name, signature, |a| compare(a, Eq, 0)) }
+    Predicate { equates: both_variables, ..plain(name, signature, |a| compare(a, Eq, 0)) }
 }
 
 const fn connective(
@@ -80,7 +80,20 @@ pub(crate) static PREDICATES: &[Predicate] = &[
     plain("int_max", "vvv", |a| Ok(Constraint::Max { vars: vec![a.var(0)?, a.var(1)?], result: a.var(2)? })),
     plain("array_int_minimum", "vV", |a| Ok(Constraint::Min { result: a.var(0)?, vars: a.vars(1)? })),
     plain("array_int_maximum", "vV", |a| Ok(Constraint::Max { result: a.var(0)?, vars: a.vars(1)? })),
-    plain("set_in", "vs", |a| Ok(Constraint::Member { var: a.var(0)?, set: a.set(1), reify: Reify::Always })),
+    Predicate { equates: member_and_truth, ..plain("set_in", "vt", sets::contains) },
+    plain("set_card", "tv", sets::size),
+    plain("set_eq", "tt", sets::equal),
+    plain("set_ne", "tt", sets::differ),
+    plain("set_subset", "tt", |a| sets::subset(a, 0)),
+    plain("set_superset", "tt", |a| sets::subset(a, 1)),
+    plain("set_le", "tt", |a| sets::precedes(a, false)),
+    plain("set_lt", "tt", |a| sets::precedes(a, true)),
+    plain("set_union", "ttt", |a| sets::operation(a, |[x, y, z]| sets::either(x, y, z))),
+    plain("set_intersect", "ttt", |a| sets::operation(a, |[x, y, z]| sets::either(!x, !y, !z))),
+    plain("set_diff", "ttt", |a| sets::operation(a, |[x, y, z]| sets::either(!x, y, !z))),
+    plain("set_symdiff", "ttt", |a| sets::operation(a, |[x, y, z]| Constraint::Xor { lits: vec![x, y, !z] })),
+    plain("array_set_element", "vTt", sets::element),
+    plain("array_var_set_element", "vTt", sets::element),
     plain("bool_le", "bb", |a| Ok(Constraint::clause(vec![!a.lit(0)?, a.lit(1)?]))),
     plain("bool_ge", "bb", |a| Ok(Constraint::clause(vec![a.lit(0)?, !a.lit(1)?]))),
     plain("bool_lt", "bb", |a| Ok(all(vec![!a.lit(0)?, a.lit(1)?]))),
@@ -128,6 +141,7 @@ pub(crate) static PREDICATES: &[Predicate] = &[
     plain("fzn_cumulative", "VVVv", globals::cumulative),
     plain("fzn_diffn", "VVVV", |a| globals::diffn(a, true)),
     plain("fzn_diffn_nonstrict", "VVVV", |a| globals::diffn(a, false)),
+    plain("dml_partition_set", "Tt", sets::partition),
     plain("dml_among_within", "Vsii", |a| {
         Ok(Global::AmongWithin { vars: a.vars(0)?, values: a.set(1), least: a.int(2), most: a.int(3) }.into())
     }),
@@ -165,6 +179,22 @@ impl Predicate {
                 Err(format!("`{name}` takes {wanted} arguments{or_more}, but has {arguments}"))
             }
         }
+    }
+}
+
+fn both_variables(model: &Model, arguments: &[Operand], tie: Tie) -> Option<[usize; 2]> {
+    match (model.term(arguments[0]), model.term(arguments[1]), tie) {
+        (Term::Var(left), Term::Var(right), Tie::None) => Some([left, right]),
+        _ => None,
+    }
+}
+
+fn member_and_truth(model: &Model, arguments: &[Operand], tie: Tie) -> Option<[usize; 2]> {
+    match (model.term(arguments[0]), model.term(arguments[1]), model.term(*arguments.get(2)?), tie) {
+        (Term::Int(value), Term::SetVar(set), Term::Var(truth), Tie::Iff) => {
+            Some([set.member(value)?, truth])
+        }
+        _ => None,
     }
 }
 

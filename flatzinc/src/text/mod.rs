@@ -5,7 +5,7 @@ mod lexer;
 
 use crate::Error;
 use crate::annotation::{self, Annotation};
-use crate::layout::Output;
+use crate::layout::{Format, Output};
 use crate::model::{Model, Operand, Origin, Term, type_name};
 use crate::names::Names;
 use crate::search::{Goal, Search};
@@ -13,7 +13,6 @@ use dml_fd::Strength;
 use lexer::{Lexer, Token};
 
 pub(crate) const NO_FLOATS: &str = "float variables are not supported";
-pub(crate) const NO_SETS: &str = "set variables are not supported in FlatZinc; compile the model with `minizinc --solver dml`, which removes them";
 
 type Parsed<T = ()> = Result<T, String>;
 
@@ -39,6 +38,8 @@ enum Type {
     Within,
     Float,
     Set,
+    /// A subset of `Parser::ranges`.
+    SetWithin,
 }
 
 /// What the annotations of a declaration or constraint say.
@@ -184,10 +185,14 @@ impl<'a> Parser<'a> {
             Token::Name("set") => {
                 self.advance()?;
                 self.expect(Token::Name("of"))?;
-                if !self.accept(Token::Name("int"))? && !self.accept(Token::Name("float"))? {
-                    self.scalar()?;
+                if let Token::Name("set" | "bool") = self.token {
+                    return Err(self.unexpected("a type of numbers"));
                 }
-                Ok(Type::Set)
+                Ok(match self.base_type()? {
+                    Type::Int => Type::Set,
+                    Type::Within => Type::SetWithin,
+                    _ => Type::Float,
+                })
             }
             Token::Int(_) => {
                 let low = self.int()?;
@@ -219,14 +224,18 @@ impl<'a> Parser<'a> {
         let length = self.array_length()?;
         let is_var = self.accept(Token::Name("var"))?;
         let base = self.base_type()?;
-        if is_var && matches!(base, Type::Float | Type::Set) {
-            return Err(if base == Type::Set { NO_SETS } else { NO_FLOATS }.into());
+        if is_var && base == Type::Float {
+            return Err(NO_FLOATS.into());
         }
         self.expect(Token::Symbol(b':'))?;
         let (name, marks) = (self.name()?, self.marks()?);
         let domain = std::mem::take(&mut self.ranges);
         let operand = if is_var && self.token != Token::Symbol(b'=') {
-            self.fresh(length, base == Type::Bool, marks.origin)?
+            self.fresh(length, |model| match base {
+                Type::Set => model.add_set_variable(None, marks.origin),
+                Type::SetWithin => model.add_set_variable(Some(&domain), marks.origin),
+                _ => model.add_variable(base == Type::Bool, marks.origin),
+            })?
         } else {
             self.expect(Token::Symbol(b'='))?;
             self.expression()?
@@ -242,33 +251,37 @@ impl<'a> Parser<'a> {
         let letter = match base {
             Type::Bool => Some(b'b'),
             Type::Int | Type::Within => Some(if is_var { b'v' } else { b'i' }),
-            Type::Float | Type::Set => None,
+            Type::Set | Type::SetWithin => Some(if is_var { b't' } else { b's' }),
+            Type::Float => None,
         };
         for &item in &self.stack {
             if let Some(letter) = letter.filter(|&letter| !self.model.has_type(item, letter)) {
                 return Err(format!("the value of `{name}` must be {}", type_name(letter)));
             }
-            if base == Type::Within {
-                self.model.confine(item, &domain);
+            match base {
+                Type::Within => self.model.confine(item, &domain),
+                Type::SetWithin => self.model.confine_set(item, &domain),
+                _ => {}
             }
         }
         self.ranges = domain;
         if if length.is_some() { marks.index_ranges.is_some() } else { marks.is_output } {
             let shape = length.zip(marks.index_ranges).map(|(length, ranges)| (length as usize, ranges));
-            self.model
-                .add_output(Output { name: name.into(), is_bool: base == Type::Bool, shape }, &self.stack)?;
+            self.model.add_output(
+                Output { name: name.into(), format: Format::scalar(base == Type::Bool), shape },
+                &self.stack,
+            )?;
         }
         self.names.declare(name, operand)
     }
 
     /// A new variable, or an array of them, as older FlatZinc declares it.
-    fn fresh(&mut self, length: Option<i64>, is_bool: bool, origin: Origin) -> Parsed<Operand> {
-        let Some(length) = length else { return self.model.add_variable(is_bool, origin) };
+    fn fresh(&mut self, length: Option<i64>, add: impl Fn(&mut Model) -> Parsed<Operand>) -> Parsed<Operand> {
+        let Some(length) = length else { return add(&mut self.model) };
         if length > 1 << 24 {
             return Err("an array of so many variables must list them".into());
         }
-        let items =
-            (0..length).map(|_| self.model.add_variable(is_bool, origin)).collect::<Parsed<Vec<_>>>()?;
+        let items = (0..length).map(|_| add(&mut self.model)).collect::<Parsed<Vec<_>>>()?;
         self.model.add_array(&items)
     }
 
