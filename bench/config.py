@@ -52,8 +52,8 @@ def aiming(aim, best):
 
 def linked(count):
     """Every component has its own objective, and all depend on one choice."""
-    members = (f'c{i} extends Constraint {{ x VAR "[1..1000000]"; [sfConstraint] -- "x lte hub:base + {i}, maximize(x)"; }}'
-               for i in range(count))
+    members = (f'c{i} extends Constraint {{ x VAR "[1..1000000]"; '
+               f'[sfConstraint] -- "x lte hub:base + {i}, maximize(x)"; }}' for i in range(count))
     hub = 'hub extends Constraint { [sfConstraintAutoVar] base VAR "[2..9]"; }'
     return described([hub, *members]), lambda result: result[f"c{count - 1}"]["x"] == count + 8
 

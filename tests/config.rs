@@ -130,6 +130,12 @@ fn set_replaces_a_link_and_constrains_the_variables_of_a_vector() {
 }
 
 #[test]
+fn set_does_not_replace_what_is_final() {
+    let outcome = resolve("set-final.sf", "sfConfig extends { [sfFinal] port 1; }", &["--set", "port=2"]);
+    assert!(outcome.status == 2 && outcome.err.contains("`port` is final"), "{}", outcome.err);
+}
+
+#[test]
 fn why_follows_links_overrides_and_constraints() {
     let story = solved("why.sf", SERVICE, &["--why", "web.queue"]);
     for part in
