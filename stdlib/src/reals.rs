@@ -32,7 +32,11 @@ pub static PRIMITIVES: &[Primitive] = &[
     Primitive::pure("Real.rem", 2, |vm, args| binary(vm, args, |x, y| x % y)),
     Primitive::pure("Real.copySign", 2, |vm, args| binary(vm, args, f64::copysign)),
     Primitive::pure("Real.nextAfter", 2, |vm, args| {
-        binary(vm, args, |x, target| if x.is_infinite() { x } else { libm::nextafter(x, target) })
+        binary(
+            vm,
+            args,
+            |x, target| if x.is_infinite() && !target.is_nan() { x } else { libm::nextafter(x, target) },
+        )
     }),
     Primitive::pure("Real.signBit", 1, |vm, args| Ok(Value::bool(vm.real(args[0])?.is_sign_negative()))),
     Primitive::pure("Real.toManExp", 1, |vm, args| {

@@ -162,8 +162,10 @@ impl Machine {
             };
             let users = (0..store.var_count() as u32).map(Var).filter(|&var| store.is_user(var));
             node.domains = users.take(MOST_VARIABLES).map(|var| (var.0, number(var))).collect();
-            node.objective =
-                space.objective.filter(|_| node.verdict == Verdict::Solved).and_then(|var| store.value(var));
+            node.objective = space
+                .objective
+                .filter(|_| node.verdict == Verdict::Solved)
+                .and_then(|objective| store.value(objective.var));
         }
     }
 }

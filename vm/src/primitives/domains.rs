@@ -4,6 +4,7 @@ use crate::access::raise;
 use crate::heap::Kind;
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Primitive, Stop};
+use crate::spaces::Objective;
 use crate::tell::{Numbering, Sort};
 use crate::value::Value;
 use dml_compiler::bytecode::con;
@@ -70,8 +71,9 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::store("FD.branch", 4, branch),
     Primitive::effect("FD.branchOnOrder", 1, branch_on_order),
-    Primitive::store("FD.objective", 1, |vm, args| {
-        vm.spaces.here_mut().objective = Some(vm.fd_var(args[0])?);
+    Primitive::store("FD.objective", 2, |vm, args| {
+        let (is_maximised, var) = (vm.bool(args[1])?, vm.fd_var(args[0])?);
+        vm.spaces.here_mut().objective = Some(Objective { var, is_maximised });
         Ok(Value::UNIT)
     }),
     Primitive::observer("FD.constrained", 0, |vm, _| {

@@ -4,7 +4,7 @@ use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
 use crate::store::stop_for;
 use crate::value::Value;
-use dml_fd::Decision;
+use dml_fd::{Decision, Relation, Store, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Alternatives {
@@ -43,6 +43,22 @@ impl Offer {
     pub fn decision(self, alternative: usize) -> Option<Decision> {
         let Alternatives::Split(decision) = self.kind else { return None };
         Some(if alternative == 1 { decision } else { decision.negated() })
+    }
+}
+
+/// The variable that a search optimises.
+#[derive(Clone, Copy)]
+pub(crate) struct Objective {
+    pub var: Var,
+    pub is_maximised: bool,
+}
+
+impl Objective {
+    fn better_half(self, domains: &Store) -> Option<Decision> {
+        let (low, high) = domains.bounds(self.var);
+        let middle = ((i128::from(low) + i128::from(high)) >> 1) as i64;
+        let lower = Decision { var: self.var, relation: Relation::Le, value: middle };
+        (low < high).then(|| if self.is_maximised { lower.negated() } else { lower })
     }
 }
 
@@ -118,6 +134,12 @@ impl Machine {
             return Ok(Some(Offer { kind: Alternatives::Split(decision), choice: None }));
         }
         if space.labels_all {
+            // A witness is just any values that work, so it must not be what settles the cost.
+            if let Some(decision) =
+                space.objective.and_then(|objective| objective.better_half(&space.domains))
+            {
+                return Ok(Some(Offer { kind: Alternatives::Split(decision), choice: None }));
+            }
             space.must_propagate = true;
             self.spaces.here_mut().domains.witness(&self.limits.alarm.requested).map_err(stop_for)?;
             self.propagate()?;

@@ -9,7 +9,7 @@ mod merge;
 mod numbers;
 mod translate;
 
-pub(crate) use choices::{Alternatives, Choice, Offer, Status};
+pub(crate) use choices::{Alternatives, Choice, Objective, Offer, Status};
 
 use crate::code::Address;
 use crate::collect::{Pass, Visit};
@@ -46,7 +46,7 @@ pub(crate) struct Space {
     pub screen: Option<crate::primitives::Screen>,
     /// Its node in the recorded search tree, and the variable that is optimised.
     pub node: Option<usize>,
-    pub objective: Option<dml_fd::Var>,
+    pub objective: Option<Objective>,
     pub links: links::Links,
     must_check_links: bool,
 
