@@ -3,6 +3,7 @@
 mod arguments;
 mod branching;
 mod globals;
+mod logic;
 mod predicates;
 mod sets;
 
@@ -132,6 +133,7 @@ impl Builder<'_> {
         self.store.set_origin(call.line);
         let (strength, is_tied) = (call.strength, call.tie != Tie::None);
         let constraint = (predicate.build)(&mut Arguments { builder: self, operands, strength, is_tied })?;
+        let constraint = logic::recognise(self.store, &constraint).unwrap_or(constraint);
         Ok(self.store.post(tied(constraint, reify))?)
     }
 }
