@@ -29,6 +29,16 @@ impl Solver {
 
     /// From a best point that may be fractional, moves to a best one that is not.
     pub(super) fn make_whole(&mut self) -> Result<(), Error> {
+        self.search()?;
+        // So far they are whole only up to the noise.
+        for &col in &self.integers {
+            let value = &mut self.simplex.columns[col].value;
+            *value = Point::new(value.real.value.round(), 0.0);
+        }
+        Ok(())
+    }
+
+    fn search(&mut self) -> Result<(), Error> {
         if self.fractional().is_none() {
             return Ok(());
         }

@@ -124,7 +124,8 @@ fn a_row_of_boxes_gives_way_from_its_cheapest_end() {
 
 #[test]
 fn whole_numbers_are_best_among_whole_numbers() {
-    for seed in seeds() {
+    // The last one's solution is whole only up to the noise.
+    for seed in seeds().chain([742]) {
         let mut random = Random(seed);
         let mut solver = Solver::default();
         let vars: Vec<Var> = (0..3).map(|_| solver.new_integer(0.0).unwrap()).collect();
