@@ -54,6 +54,16 @@ fn streams_dead_threads_and_dead_spaces_are_collected() {
              in spawn produce (1, stream); foldl (fn (n, sum) => sum + length (List.tabulate (n mod 3, ignore)) - n mod 3 + n) 0 stream end",
             "4500001500000\n",
         ),
+        (
+            // The consumer answers each thousandth item, so the producer cannot run ahead of it.
+            "let val stream = lvar ()
+                 fun produce (n, tail) =
+                   let val (next, seen) = (lvar (), if n mod 1000 = 0 then lvar () else ())
+                   in tail <- (n, seen) :: next; wait seen; if n < 1000000 then produce (n + 1, next) else next <- [] end
+                 val total = Parallel.thread (fn () => foldl (fn ((n, seen), sum) => (seen == (); sum + n)) 0 stream)
+             in produce (1, stream); wait total end",
+            "500000500000\n",
+        ),
         ("let fun go 0 = 0 | go n = (spawn wait (lvar ()); go (n - 1)) in go 1000000 end", "0\n"),
         (
             "let val root = Space.new (fn () => FD.list (999, 0, 9)) fun go 0 = 0 | go n = (Space.clone root; go (n - 1)) in go 100000 end",

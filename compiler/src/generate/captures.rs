@@ -1,6 +1,6 @@
 //! What each function names from around it, and which variables of `main` become globals.
 
-use crate::ir::{Lambda, LambdaKind, Op, Step, Supply, Var};
+use crate::ir::{Atom, Lambda, LambdaKind, Op, Step, Supply, Var};
 use rustc_hash::FxHashMap;
 
 /// `main` keeps about this many values in registers, which bounds the cost of its liveness.
@@ -85,6 +85,34 @@ impl Captures {
             }
         }
     }
+}
+
+/// Whether a function should copy out its captures on entry. Otherwise its closure lives until the last of them
+/// is read, and may meanwhile hold the head of a stream that is being consumed.
+pub fn should_unpack(lambda: &Lambda, own: Var, captured: &[Var]) -> bool {
+    let body = &lambda.body;
+    if captured.is_empty() || body.iter().any(|step| step.inputs.contains(&Atom::Var(own))) {
+        return false;
+    }
+    let is_unit_test = |step: &Step| matches!(step.op, Op::Untuple) && step.outputs.is_empty();
+    let is_thunk = matches!(lambda.parameters[..], [parameter] if body.iter().all(|step| is_unit_test(step) || !step.inputs.contains(&Atom::Var(parameter))));
+    let (mut is_read_later, mut any_is_read_later) = (vec![false; captured.len()], false);
+    for (position, step) in body.iter().enumerate().rev() {
+        let enters_loop = body.get(position + 1).is_some_and(|next| matches!(next.op, Op::Loop(_)));
+        let may_run_long = any_is_read_later && (enters_loop || matches!(step.op, Op::Call));
+        let place = |var: Var| captured.binary_search(&var).ok();
+        // A callee counts only as a thunk, since most functions that are called in turn are short.
+        let skipped = usize::from(!enters_loop && step.inputs.get(1) != Some(&Atom::UNIT));
+        let mut handed_on = step.inputs.iter().skip(skipped).filter_map(|input| place(input.var()?));
+        if may_run_long && (is_thunk || handed_on.any(|index| !is_read_later[index])) {
+            return true;
+        }
+        for index in step.input_vars().filter_map(place) {
+            (is_read_later[index], any_is_read_later) = (true, true);
+        }
+        any_is_read_later |= matches!(step.op, Op::Functions(_));
+    }
+    is_thunk && body.iter().any(|step| matches!(step.op, Op::Loop(_)))
 }
 
 fn loop_ends(body: &[Step]) -> Vec<usize> {

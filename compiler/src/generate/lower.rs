@@ -1,13 +1,13 @@
 //! Closure conversion. It also finds the known calls, and loads operands into variables.
 
-use super::captures::Captures;
+use super::captures::{Captures, should_unpack};
 use super::{Lowered, Main};
 use crate::bytecode::{ArithOp, CompareOp, FunctionId, Span};
 use crate::dormant::DormantId;
 use crate::ir::{Atom, Atoms, Label, Lambda, Op, Step, Supply, Test, Var};
 use crate::optimise::Template;
 use crate::program::Program;
-use crate::syntax::token::Keyword;
+
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -234,13 +234,14 @@ impl Lowerer<'_> {
 
     /// Inside the function its own variable is register 0, so it becomes another variable.
     fn function(&mut self, lambda: Lambda, var: Var, id: FunctionId, mut captured: Vec<Var>) {
+        let unpacks = should_unpack(&lambda, var, &captured);
         let Lambda { name, span, parameters, body, .. } = lambda;
         let closure = self.supply.var();
         let mut renamed: FxHashMap<Var, Var> = FxHashMap::default();
         renamed.extend(self.statics[var.index()].is_none().then_some((var, closure)));
-        // A thread unpacks its closure at once, or that would hold the head of a stream being read.
+
         let mut prologue = Vec::new();
-        if [Keyword::Spawn, Keyword::Thread].map(Keyword::symbol).contains(&name) {
+        if unpacks {
             for (index, outer) in (0..).zip(captured.drain(..)) {
                 let inner = *renamed.entry(outer).or_insert(self.supply.var());
                 prologue.push(Step::new(Op::Captured(index), &[Atom::Var(closure)], &[inner], span));
