@@ -23,6 +23,9 @@ JOBS = {
     "propagators": (100_000, """
         val _ = Space.ask (Space.new (fn () =>
           let val xs = FD.list (N, 0, 9) in ListPair.app (fn (x, y) => tell x + 2 * y <= 20) (xs, tl xs) end))"""),
+    "a chain of bounds": (20_000, """
+        val _ = Space.ask (Space.new (fn () =>
+          let val xs = FD.list (N, 1, 10 * N) in ListPair.app (fn (x, y) => tell x < y) (xs, tl xs) end))"""),
     "clones": (100_000, """
         val root = Space.new (fn () => FD.branch (FD.list (20, 0, 9)))
         val _ = length (List.tabulate (N, fn _ => Space.clone root))"""),

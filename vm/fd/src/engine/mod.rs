@@ -49,6 +49,14 @@ const ROUND: usize = 256;
 /// The rounds after which a small model is suspected of creeping.
 const PATIENCE: usize = 64;
 
+/// Oldest first is the rule. Against a chain's direction it gains only one link a pass, so a long propagation
+/// also has turns of newest first, which follows a chain to its end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Order {
+    OldestFirst,
+    NewestFirst,
+}
+
 impl Store {
     /// Propagates to the fixpoint.
     #[inline]
@@ -68,20 +76,23 @@ impl Store {
     fn settle(&mut self, interrupt: &AtomicBool) -> Outcome {
         self.install();
         let mut rounds = PATIENCE + self.domains.lives.len() / 8;
-        let mut creep = Creep::default();
+        let (mut creep, mut order) = (Creep::default(), Order::OldestFirst);
         loop {
+            let length = if order == Order::OldestFirst { rounds } else { rounds / 4 };
             let outgrown = SCRATCH.with(|shared| match shared.try_borrow_mut() {
-                Ok(mut scratch) => self.run(&mut scratch, rounds, interrupt),
+                Ok(mut scratch) => self.run(&mut scratch, length, order, interrupt),
                 // A propagator is propagating a store of its own.
-                Err(_) => self.run(&mut Scratch::default(), rounds, interrupt),
+                Err(_) => self.run(&mut Scratch::default(), length, order, interrupt),
             })?;
             if !outgrown.is_empty() {
                 self.repost(outgrown)?;
             } else if self.is_at_fixpoint() {
                 return Ok(());
+            } else if order == Order::OldestFirst {
+                order = Order::NewestFirst;
             } else {
                 creep.look(self, rounds * ROUND)?;
-                rounds = rounds.saturating_add(rounds / 2);
+                (rounds, order) = (rounds.saturating_add(rounds / 2), Order::OldestFirst);
             }
         }
     }
@@ -93,7 +104,13 @@ impl Store {
     }
 
     /// Propagates for at most `rounds`. Returns the propagators that asked to be posted afresh.
-    fn run(&mut self, scratch: &mut Scratch, rounds: usize, interrupt: &AtomicBool) -> Outcome<Vec<u32>> {
+    fn run(
+        &mut self,
+        scratch: &mut Scratch,
+        rounds: usize,
+        order: Order,
+        interrupt: &AtomicBool,
+    ) -> Outcome<Vec<u32>> {
         for id in self.due.drain(..) {
             scratch.queues[self.model.prop(id).cost() as usize].push_back(id);
         }
@@ -112,7 +129,10 @@ impl Store {
             current: NOBODY,
             at_fixpoint: NOBODY,
         };
-        let outcome = run.reach_fixpoint(rounds, interrupt);
+        let outcome = match order {
+            Order::OldestFirst => run.reach_fixpoint::<true>(rounds, interrupt),
+            Order::NewestFirst => run.reach_fixpoint::<false>(rounds, interrupt),
+        };
         run.scratch.statistics.propagations += run.propagations;
         if outcome == Err(Halt::Failed) {
             run.blame();
@@ -179,12 +199,20 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// Tells whether it got there.
-    fn reach_fixpoint(&mut self, rounds: usize, interrupt: &AtomicBool) -> Outcome<bool> {
+    fn reach_fixpoint<const OLDEST_FIRST: bool>(
+        &mut self,
+        rounds: usize,
+        interrupt: &AtomicBool,
+    ) -> Outcome<bool> {
+        fn next<T, const OLDEST_FIRST: bool>(queue: &mut VecDeque<T>) -> Option<T> {
+            if OLDEST_FIRST { queue.pop_front() } else { queue.pop_back() }
+        }
+
         for _ in 0..rounds {
             for _ in 0..ROUND {
-                if let Some((var, old)) = self.domains.changes.pop_front() {
+                if let Some((var, old)) = next::<_, OLDEST_FIRST>(&mut self.domains.changes) {
                     self.announce(var, old)?;
-                } else if let Some(id) = self.scratch.queues.iter_mut().find_map(VecDeque::pop_front) {
+                } else if let Some(id) = self.scratch.queues.iter_mut().find_map(next::<_, OLDEST_FIRST>) {
                     self.execute(id, interrupt)?;
                 } else {
                     return Ok(true);

@@ -6,7 +6,10 @@ use super::{Comparison, Expr, Exprs, Kind};
 use crate::globals::Global;
 use crate::propagators::Operation;
 use crate::propagators::interval::{self, HUGE, Interval, hull, saturate};
-use crate::{Constraint, Halt, IntSet, Lit, Outcome, Reify, Relation, Rounding, Store, Strength, Var};
+use crate::{
+    Constraint, Halt, INFINITY, IntSet, Lit, NEG_INFINITY, Outcome, Reify, Relation, Rounding, Store,
+    Strength, Var,
+};
 use std::collections::BinaryHeap;
 
 #[derive(Clone, Copy)]
@@ -197,8 +200,31 @@ impl Exprs {
         Ok(true)
     }
 
+    /// If all of `buffers.operands` compare one variable with constants, the values for which some operand holds.
+    fn operands_as_set(&self) -> Option<(Var, IntSet)> {
+        let (mut subject, mut ranges) = (None, Vec::new());
+        for &(operand, sign) in &self.buffers.operands {
+            let Kind::Compare(a, comparison, b) = self.node(operand).kind else { return None };
+            let (Kind::Var(var), Kind::Constant(value)) = (self.node(a).kind, self.node(b).kind) else {
+                return None;
+            };
+            // Beside the infinities, a neighbouring value would read as one.
+            if *subject.get_or_insert(var) != var || value.unsigned_abs() > 1 << 62 {
+                return None;
+            }
+            let comparison = if sign { comparison } else { comparison.negated() };
+            let parts = [(NEG_INFINITY, value - 1), (value, value), (value + 1, INFINITY)];
+            ranges.extend(parts.into_iter().filter(|part| comparison.holds(part.0, value)));
+        }
+        Some((subject?, IntSet::from_ranges(ranges)))
+    }
+
     fn try_clause(&mut self, store: &mut Store, expr: Expr) -> Outcome<bool> {
         self.flatten_operands(expr);
+        if let Some((var, set)) = self.operands_as_set() {
+            return store.post(Constraint::Member { var, set, reify: Reify::Always }).map(|()| true);
+        }
+
         // Of two disjuncts, a comparison needs no variable: the other one's being false implies it.
         if let [first, second] = self.buffers.operands[..] {
             for ((guard, guard_sign), (implied, sign)) in [(first, second), (second, first)] {
