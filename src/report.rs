@@ -53,10 +53,8 @@ fn uncaught(exception: &str, trace: &[Frame], sources: &[Source]) -> Diagnostic 
 }
 
 fn position(span: Span, sources: &[Source]) -> String {
-    let Some(source) = sources.get(span.source as usize) else { return String::from("an unknown place") };
-    let before = &source.text[..source.text.floor_char_boundary(span.start as usize)];
-    let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1;
-    format!("{}:{}:{column}", source.name, before.matches('\n').count() + 1)
+    let source = sources.get(span.source as usize);
+    source.map_or(String::from("an unknown place"), |source| source.position(span.start as usize))
 }
 
 fn deadlock(waiting: &[Waiting]) -> Diagnostic {

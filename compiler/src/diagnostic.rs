@@ -22,6 +22,9 @@ pub struct Diagnostic {
 
 /// A label shows at most this many bytes, so that a long expression does not bury the message.
 const LONGEST_LABEL: usize = 400;
+/// Of a longer line, as in minified JSON, only this much on each side of the place is shown.
+const LONGEST_LINE: usize = 1000;
+const EXCERPT_REACH: usize = 40;
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Diagnostic {
@@ -50,9 +53,17 @@ impl Diagnostic {
         };
         let labels: Vec<_> =
             self.labels.iter().filter_map(|(span, text)| Some((place(*span, sources)?, text))).collect();
-        let Some((first, _)) = labels.first() else {
+        let has_long_line = |(source, range): &(SourceId, Range<usize>)| {
+            let text = &sources[*source as usize].text;
+            [range.start, range.end].into_iter().any(|at| line_around(text, at).len() > LONGEST_LINE)
+        };
+        let Some((first, _)) = labels.first().filter(|_| !labels.iter().any(|label| has_long_line(&label.0)))
+        else {
+            let excerpts = labels
+                .iter()
+                .map(|((source, range), text)| excerpt(&sources[*source as usize], range.start, text));
             let help = self.help.as_ref().map_or(String::new(), |help| format!("Help: {help}\n"));
-            return format!("{kind}: {}\n{help}", self.message);
+            return format!("{kind}: {}\n{}{help}", self.message, excerpts.collect::<String>());
         };
         let config = Config::default().with_color(colour).with_index_type(IndexType::Byte);
         let mut report = Report::build(kind, first.clone()).with_config(config).with_message(&self.message);
@@ -80,6 +91,28 @@ fn place(span: Span, sources: &[Source]) -> Option<(SourceId, Range<usize>)> {
         end = text[start..end].find('\n').map_or(end, |length| start + length.max(1));
     }
     Some((span.source, start..end))
+}
+
+fn line_around(text: &str, at: usize) -> Range<usize> {
+    text[..at].rfind('\n').map_or(0, |newline| newline + 1)
+        ..text[at..].find('\n').map_or(text.len(), |length| at + length)
+}
+
+fn excerpt(source: &Source, at: usize, label: &str) -> String {
+    let (text, line) = (&*source.text, line_around(&source.text, at));
+    let start = text.floor_char_boundary(at.saturating_sub(EXCERPT_REACH).max(line.start));
+    let end = text.ceil_char_boundary((at + EXCERPT_REACH).min(line.end));
+    let indent = " ".repeat(text[start..at].chars().count());
+    format!("  {}\n    {}\n    {indent}^ {label}\n", source.position(at), &text[start..end])
+}
+
+impl Source {
+    /// `name:line:column` of a byte.
+    pub fn position(&self, at: usize) -> String {
+        let before = &self.text[..self.text.floor_char_boundary(at)];
+        let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1;
+        format!("{}:{}:{column}", self.name, before.matches('\n').count() + 1)
+    }
 }
 
 /// Splits into lines just the sources that a message shows.

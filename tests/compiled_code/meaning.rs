@@ -9,7 +9,7 @@ pub type Function = Rc<dyn Fn(&mut Machine, Value) -> Outcome>;
 pub enum Value {
     Int(i64),
     /// A tuple, whose name is empty, or a constructor with its argument if any.
-    Node(&'static str, Vec<Value>),
+    Node(&'static str, Rc<[Value]>),
     Function(Function),
 }
 
@@ -40,7 +40,7 @@ impl Machine {
 
 impl Value {
     pub fn bool(value: bool) -> Value {
-        Value::Node(if value { "true" } else { "false" }, Vec::new())
+        Value::Node(if value { "true" } else { "false" }, Rc::new([]))
     }
 
     pub fn is_true(&self) -> bool {
@@ -91,7 +91,10 @@ impl Pattern {
             (Pattern::Int(wanted), Value::Int(number)) => wanted == number,
             (Pattern::Node(wanted, patterns), Value::Node(name, parts)) => {
                 wanted == name
-                    && patterns.iter().zip(parts).all(|(pattern, part)| pattern.matches(part, environment))
+                    && patterns
+                        .iter()
+                        .zip(parts.iter())
+                        .all(|(pattern, part)| pattern.matches(part, environment))
             }
             _ => false,
         }

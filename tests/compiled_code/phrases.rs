@@ -42,7 +42,7 @@ fn curried(count: usize, given: Vec<Value>, body: crate::meaning::Function) -> V
     Value::Function(Rc::new(move |machine, argument| {
         let given = [&given[..], &[argument]].concat();
         if given.len() == count {
-            body(machine, Value::Node("", given))
+            body(machine, Value::Node("", given.into()))
         } else {
             Ok(curried(count, given, body.clone()))
         }

@@ -138,3 +138,16 @@ fn sound_programs_get_no_warning() {
                    fun h x = x -1";
     assert_eq!(crate::host::compile(program).unwrap().warnings.render(false), "");
 }
+
+#[test]
+fn a_very_long_line_is_shown_only_around_the_place() {
+    let items = "1, ".repeat(1000);
+    let errors =
+        crate::host::compile(&format!("val s = \"é\"\nval xs = [{items}oops, {items}2]")).unwrap_err();
+    let (before, after) = (&items[items.len() - 40..], &items[..34]);
+    let expected = format!(
+        "Error: unbound name `oops`\n  test.dml:2:3011\n    {before}oops, {after}\n    {}^ not declared before this point\n",
+        " ".repeat(40)
+    );
+    assert_eq!(errors.render(false), expected);
+}
