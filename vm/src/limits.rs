@@ -6,6 +6,7 @@
 use crate::fault::Fault;
 use crate::machine::{Config, Machine};
 use crate::primitive::{Outcome, Stop};
+use crate::value::Value;
 use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 
 const TIME_TO_NOTICE: Duration = Duration::from_millis(100);
 const TIME_TO_REPORT: Duration = Duration::from_secs(2);
+const LARGEST_SPECULATION: usize = 1 << 20;
 /// Below this, even dividing takes only some milliseconds.
 const LONG_OPERATION_BITS: u64 = 1 << 19;
 
@@ -160,6 +162,11 @@ impl Machine {
 
     /// To be called before making something of a size that the program chose.
     pub fn reserve(&mut self, bytes: usize) -> Outcome<()> {
+        if bytes > LARGEST_SPECULATION && self.is_speculating() {
+            // The branch may never be taken, so `tell` waits for it to be decided.
+            return Err(Stop::Wait(Value::UNIT));
+        }
+
         let too_much = bytes > self.config.memory_limit.min(8 * u32::MAX as usize);
         if too_much { Err(Stop::Halt(Box::new(Fault::MemoryLimit))) } else { Ok(()) }
     }

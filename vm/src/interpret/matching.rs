@@ -20,13 +20,20 @@ impl Machine {
         if open != Value::IRRELEVANT {
             let Some(table) = table else { return Err(Stop::Wait(open)) };
             let mut needed = self.undecided_in(table);
-            if !needed.is_empty() {
+            if !needed.is_empty() || self.is_merged_part(open, table) {
                 needed.push(open);
                 return Err(if self.is_telling() { Stop::Wait(open) } else { self.wait_for_any(&needed) });
             }
         }
         flow::writes(instr).for_each(|register| self.core.set(register, Value::IRRELEVANT));
         Ok(flow::otherwise(instr))
+    }
+
+    /// Under `tell`, a part that was taken out by cases is a new term. The table cannot speak for it, since
+    /// the subject may be decided first.
+    fn is_merged_part(&self, open: Value, table: &MatchTable) -> bool {
+        let subjects = || table.subjects.iter().map(|&register| self.core.get(register)).collect::<Vec<_>>();
+        self.telling.is_some() && !self.any_part(&subjects(), |part| part == open)
     }
 
     /// What the first clause that may match still depends on.
