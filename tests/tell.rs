@@ -55,6 +55,7 @@ fn integer(random: &mut Random, depth: usize) -> String {
         "let val shared = I in shared * shared end",
         "(if B then raise Domain else I) handle Domain => I",
         "if B then raise Subscript else I",
+"case List.nth ([(SOME I, I), (SOME 0, 1), (NONE, I)], y mod 3) of (SOME 1, 0) => I | (NONE, _) => (ref 0 := 1; 2) | (_, n) => n",
     ]);
     fill(random, shape, depth)
 }
