@@ -11,6 +11,16 @@ use smallvec::SmallVec;
 
 type Values = SmallVec<[Value; 8]>;
 
+fn as_applied(value: Value) -> Option<Object> {
+    value.constructor().and(value.as_object())
+}
+
+/// Under `tell`, the cases of a test meet again at once if all but one raise. Taking the value apart
+/// then goes through the same cases, and so meets those that the test has excluded.
+fn excluded_case<T>() -> Outcome<T> {
+    raise(con::SUBSCRIPT)
+}
+
 impl Machine {
     pub(crate) fn execute(&mut self) -> Outcome<()> {
         let address = self.core.address();
@@ -139,7 +149,13 @@ impl Machine {
                     (_, 0) if whole == Value::UNIT => return Ok(None),
                     (_, 0) => return Err(self.type_error("()", whole)),
                     (Instr::Untuple { .. }, _) => self.sized_tuple(whole, count.into())?,
-                    _ => self.constructor_fields(whole.object(), count.into())?,
+                    _ => {
+                        let has_fields = |applied: &Object| {
+                            applied.kind() == Kind::LooseCon && count > 1 || applied.len() == count.into()
+                        };
+                        let applied = as_applied(whole).filter(has_fields).map_or_else(excluded_case, Ok)?;
+                        self.constructor_fields(applied, count.into())?
+                    }
                 };
                 (dst..).zip(parts.fields()).for_each(|(register, part)| self.core.set(register, part));
             }
@@ -190,11 +206,13 @@ impl Machine {
                 self.heap.allocate(Kind::Packet, 0, &self.values(&[exception, src]))
             }
             Instr::Select { src, ref label, .. } => self.select(self.core.get(src), label)?,
-            Instr::Argument { src, .. } => match self.need(self.core.get(src))?.as_object() {
-                Some(packet) if packet.kind() == Kind::Packet => packet.get(1),
-                Some(applied) => self.argument(applied),
-                None => return raise(con::MATCH),
-            },
+            Instr::Argument { src, .. } => {
+                let whole = self.need(self.core.get(src))?;
+                match whole.as_kind(Kind::Packet) {
+                    Some(packet) => packet.get(1),
+                    None => self.argument(as_applied(whole).map_or_else(excluded_case, Ok)?),
+                }
+            }
             _ => unreachable!("{instr:?} has no value"),
         })
     }
