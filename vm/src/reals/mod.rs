@@ -135,9 +135,9 @@ fn forms(vm: &mut Machine, numbers: &[Value]) -> Outcome<Vec<Form>> {
     translate(vm, numbers, exact)?.map(|(forms, _)| forms).map_err(|refusal| stop_at(vm, refusal, numbers))
 }
 
-/// Makes a fresh logic variable a real one.
+/// Puts a fresh logic variable, or an ancestor's real, in the current space's solver.
 pub(crate) fn make_real(vm: &mut Machine, variable: Value) -> Outcome<()> {
-    let real = new_variable(vm);
+    let (variable, real) = (vm.own(variable)?, new_variable(vm));
     vm.unify(variable, real)
 }
 
@@ -169,7 +169,12 @@ pub(crate) fn settle(vm: &mut Machine, term: Object) -> Outcome {
     if let Some(truth) = graph.truth(roots[0]) {
         return Ok(Value::bool(truth));
     } else if let Some((number, is_integer)) = graph.constant(roots[0]) {
-        return Ok(if is_integer { vm.new_int(number as i64) } else { vm.new_real(number) });
+        // A product with zero has no terms left to say what it is.
+        return Ok(if is_integer && vm.sort(value) != Sort::Real {
+            vm.new_int(number as i64)
+        } else {
+            vm.new_real(number)
+        });
     } else if vm.sort(value) == Sort::Boolean {
         return Err(stop_at(vm, Refusal::Nonlinear, &[value]));
     }

@@ -10,6 +10,7 @@ use crate::heap::{Kind, Object};
 use crate::machine::Machine;
 use crate::primitive::Outcome;
 use crate::store::Event;
+use crate::tell::Sort;
 use crate::threads::relay;
 use crate::value::{Table, Value};
 use rustc_hash::FxHashMap;
@@ -105,6 +106,8 @@ impl Machine {
             self.new_integer_variable(&domain, false)?
         } else if self.features(outer).is_some() {
             self.new_variable_with(self.content(outer))
+        } else if self.sort(outer) == Sort::Real {
+            self.new_future_real()
         } else {
             self.new_variable()
         };

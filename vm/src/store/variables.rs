@@ -14,6 +14,9 @@ use crate::spaces::Space;
 use crate::value::{Atom, Local, Table, Value};
 use dml_fd::Var;
 
+/// A variable that stands for an ancestor's real starts at this rank, which marks it and those unified with it.
+const REAL_RANK: u32 = 1 << 31;
+
 /// What a waiter on a solver's variable waits for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Event {
@@ -124,6 +127,15 @@ impl Machine {
     #[inline]
     pub(super) fn rank(&self, value: Value) -> Option<u32> {
         (value.is_open() && value.is_logic_variable()).then(|| self.content(value))?.as_atom(Atom::Empty)
+    }
+
+    /// A logic variable that is known to be a real, but is not in the current space's solver yet.
+    pub(crate) fn new_future_real(&mut self) -> Value {
+        self.new_variable_with(Value::atom(Atom::Empty, REAL_RANK))
+    }
+
+    pub(crate) fn is_future_real(&self, value: Value) -> bool {
+        self.rank(value).is_some_and(|rank| rank >= REAL_RANK)
     }
 
     /// Follows bindings as far as the current space knows them.

@@ -5,7 +5,7 @@ use crate::code::Stub;
 use crate::heap::{Kind, Object};
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
-use crate::value::Value;
+use crate::value::{Table, Value};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -41,11 +41,15 @@ impl Machine {
             && self.any_operand(values, |part, _| self.sort(part) == Sort::Real)
     }
 
-    /// The fresh variables that stand where numbers are meant.
+    /// The fresh variables that stand where numbers are meant, and the reals of ancestors.
     fn numeric_unknowns(&self, truths: &[Value]) -> Vec<Value> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         self.any_operand(truths, |part, is_number| {
-            found.extend(Some(part).filter(|&part| is_number && self.is_plain(part) && seen.insert(part)));
+            let is_outer_real = part.is_in(Table::Real) && part.home() < self.spaces.depth();
+            found
+                .extend(Some(part).filter(|&part| {
+                    (is_outer_real || is_number && self.is_plain(part)) && seen.insert(part)
+                }));
             false
         });
         found

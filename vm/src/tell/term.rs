@@ -115,6 +115,7 @@ impl Machine {
             _ if value.is_in(Table::Integer) || value.is_integer() => Sort::Integer,
             _ if value.is_in(Table::Boolean) || value.as_bool().is_some() => Sort::Boolean,
             _ if value.is_in(Table::Real) || value.as_real().is_some() => Sort::Real,
+            _ if self.is_future_real(value) => Sort::Real,
             _ if self.is_plain(value) => Sort::Unknown,
             _ => Sort::Tree,
         }
