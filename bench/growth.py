@@ -50,11 +50,11 @@ JOBS = {
 def main(dml: str, *names: str) -> None:
     for name in names or JOBS:
         size, program = JOBS[name]
-        small, large = best_of(1, *([dml, "-e", f"val N = {count}\n{program}"] for count in (size, 10 * size)))
+        small, large = best_of(2, *([dml, "-e", f"val N = {count}\n{program}"] for count in (size, 10 * size)))
         if small.status or large.status:
             sys.exit(f"{name}: {small.output}{large.output}")
-        print(f"{name:21} {size:>10,}: {small.seconds:6.2f} s {small.megabytes:5.0f} MB"
-              f"   ten times: {large.seconds:6.2f} s {large.megabytes:5.0f} MB", flush=True)
+        sides = (f"{side.seconds:6.2f} s ({side.user_seconds:5.2f} user) {side.megabytes:5.0f} MB" for side in (small, large))
+        print(f"{name:21} {size:>10,}: {'   ten times: '.join(sides)}", flush=True)
 
 
 if __name__ == "__main__":

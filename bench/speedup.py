@@ -2,11 +2,13 @@
 """Two workers against one, on a count and on a proof of optimality: speedup.py DML [ranks]
 
 With `ranks` it compares MPI ranks on loopback instead, and then gives the messages of 2, 4 and 8 ranks;
-DML must be built with the feature mpi. Times are of the search alone, as --stats gives them; best of three.
+DML must be built with the feature mpi. Times are of the search alone, as --stats gives them.
+A shared machine's cores change speed from second to second, so the figure is the median ratio of paired runs.
 """
 import re
 import sys
 from pathlib import Path
+from statistics import median
 
 from timing import run
 
@@ -28,9 +30,13 @@ def statistics(dml: str, unit: str, count: int, job: tuple[str, int, str]) -> st
 
 def main(dml: str, unit: str = "workers") -> None:
     for job in JOBS:
-        rounds = [[statistics(dml, unit, count, job) for count in (1, 2)] for _ in range(3)]
-        one, two = (min(float(re.search(r"search: .* time (\S+) s", text)[1]) for text in side) for side in zip(*rounds))
-        print(f"{job[0]} {job[1]}: {one:.2f} s on one, {two:.2f} s on two {unit}, {one / two:.2f}x", flush=True)
+        rounds: list[list[float]] = []
+        while len(rounds) < 3 or len(rounds) < 15 and sum(map(sum, rounds)) < 20:
+            outputs = (statistics(dml, unit, count, job) for count in (1, 2))
+            rounds.append([float(re.search(r"search: .* time (\S+) s", text)[1]) for text in outputs])
+        ratios = [one / two for one, two in rounds]
+        print(f"{job[0]} {job[1]}: {median(one for one, _ in rounds):.2f} s on one, {median(ratios):.2f}x on two {unit} "
+              f"({min(ratios):.2f} to {max(ratios):.2f} in {len(rounds)} pairs)", flush=True)
     for count in (2, 4, 8) if unit == "ranks" else ():
         print(count, re.search(r"ranks: .*", statistics(dml, unit, count, JOBS[0]))[0])
 

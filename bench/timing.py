@@ -10,15 +10,17 @@ class Run(NamedTuple):
     megabytes: float
     status: int
     output: str
+    user_seconds: float
 
 
 def run(command: list) -> Run:
     """GNU time reports the peak memory, since a child of this process would inherit ours."""
     with tempfile.NamedTemporaryFile("r") as usage:
         began = time.perf_counter()
-        done = subprocess.run(["time", "-f", "%M", "-o", usage.name, *command], text=True,
+        done = subprocess.run(["time", "-f", "%U %M", "-o", usage.name, *command], text=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-        return Run(time.perf_counter() - began, int(usage.read().split()[-1]) / 1024, done.returncode, done.stdout)
+        seconds, (user, kilobytes) = time.perf_counter() - began, usage.read().split()[-2:]
+        return Run(seconds, int(kilobytes) / 1024, done.returncode, done.stdout, float(user))
 
 
 def best_of(rounds: int, *commands: list) -> list[Run]:
