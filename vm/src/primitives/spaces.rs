@@ -71,8 +71,10 @@ fn misuse<T>(vm: &mut Machine, message: &str) -> Outcome<T> {
 }
 
 fn new(vm: &mut Machine, args: &[Value]) -> Outcome {
-    // Merging skips what is old now, so the program's data had better be.
-    if vm.heap.young_bytes() > 1 << 18 {
+    // Merging skips what is old now, and may walk the rest for every solution.
+    // A space with a large table collects less readily, since each collection looks at its pages.
+    const FEW_BYTES: usize = 4096;
+    if vm.heap.young_bytes() > FEW_BYTES + 4 * vm.spaces.here().cells.copy_bytes() {
         vm.heap.wants_collection = true;
         return Err(Stop::Retry);
     }

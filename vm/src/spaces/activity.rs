@@ -53,7 +53,7 @@ impl Machine {
     fn wake_askers(&mut self, id: SpaceId) {
         if !self.spaces[id].askers.is_empty() {
             let (parent, askers) = (self.spaces[id].parent, std::mem::take(&mut self.spaces[id].askers));
-            self.spaces[parent].runnable.extend(askers);
+            askers.into_iter().for_each(|asker| self.spaces[parent].runnable.push_back(asker));
             self.spaces.touch(parent);
             self.schedule_space(parent);
         }

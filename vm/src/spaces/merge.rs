@@ -59,7 +59,7 @@ impl Machine {
             }
             space.choices.push(choice);
         }
-        runnable.into_iter().for_each(|thread| self.make_runnable(images[&thread]));
+        runnable.iter().for_each(|thread| self.make_runnable(images[thread]));
         for (key, value) in named {
             match key {
                 Key::Fixed(_) | Key::Changed(_) => self.wake_chain(images[&value]),

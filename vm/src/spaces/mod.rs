@@ -15,8 +15,9 @@ use crate::code::Address;
 use crate::collect::{Pass, Visit};
 use crate::machine::Machine;
 use crate::store::{Cells, Key};
+use crate::threads::RunQueue;
 use crate::value::Value;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -50,7 +51,7 @@ pub(crate) struct Space {
     pub links: links::Links,
     must_check_links: bool,
 
-    pub runnable: VecDeque<Value>,
+    pub runnable: RunQueue,
     pub choices: Vec<Choice>,
     /// Threads of the parent that wait for it to come to rest.
     askers: Vec<Value>,
@@ -90,7 +91,7 @@ impl Space {
             objective: None,
             links: Default::default(),
             must_check_links: false,
-            runnable: VecDeque::new(),
+            runnable: RunQueue::default(),
             choices: Vec::new(),
             askers: Vec::new(),
             next_age: 0,
@@ -121,7 +122,8 @@ impl Space {
     pub fn visit(&mut self, pass: Pass, visit: Visit) {
         self.cells.visit(pass, visit);
         self.links.visit(visit);
-        let threads = self.choices.iter_mut().map(|choice| &mut choice.thread).chain(&mut self.runnable);
+        self.runnable.visit(pass, visit);
+        let threads = self.choices.iter_mut().map(|choice| &mut choice.thread);
 
         threads.chain(&mut self.askers).chain([&mut self.handle, &mut self.root]).for_each(visit);
     }
@@ -275,7 +277,7 @@ impl Spaces {
         (space.must_propagate, space.must_check_links) = (false, false);
         space.children.clear();
         space.links.take();
-        space.runnable.clear();
+        space.runnable.truncate(0);
         space.choices.clear();
         space.askers.clear();
         self.free.push(id);

@@ -3,8 +3,10 @@
 mod backtrack;
 mod deadlock;
 mod parking;
+mod queue;
 mod waiters;
 
+pub(crate) use queue::RunQueue;
 pub(crate) use waiters::relay;
 
 use crate::code::Stub;
@@ -173,7 +175,7 @@ impl Machine {
         self.spaces.subspaces().collect::<Vec<_>>().into_iter().for_each(|id| self.unschedule(id));
         self.unschedule(Spaces::TOP);
         self.scheduler.ready.clear();
-        self.spaces[Spaces::TOP].runnable.clear();
+        self.spaces[Spaces::TOP].runnable.truncate(0);
     }
 
     pub(crate) fn run_until_quiet(&mut self) -> Result<(), Fault> {
