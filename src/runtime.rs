@@ -107,6 +107,11 @@ impl Runtime {
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
     }
+
+    /// The warnings that the running program has earned since the last call, each as a full report.
+    pub fn take_run_warnings(&mut self) -> Vec<String> {
+        self.machine.warnings().take()
+    }
 }
 
 /// The steps below the calls above, in the terms of `dml_compiler` and `dml_vm`. The command is
@@ -117,10 +122,12 @@ impl Runtime {
         config.primitives.extend(dml_stdlib::primitives());
         config.primitives.push(dml_formats::PRIMITIVES);
         config.primitives.push(host_function::PRIMITIVES);
+        let (machine, mut session) = (Machine::new(config), Session::new());
+        session.is_strict = machine.warnings().is_strict();
         Runtime {
-            session: Session::new(),
+            session,
             library: Library::new(),
-            machine: Machine::new(config),
+            machine,
             constructors: Constructors::default(),
             functions: HashMap::new(),
             warnings: Diagnostics::default(),

@@ -88,6 +88,7 @@ impl Program {
             functions,
             global_count: self.global_count,
             main,
+            outline: Vec::new(),
         }
     }
 

@@ -5,7 +5,7 @@ use crate::program::Program;
 use crate::resolve::{Compilation, Entity, Initial, Kind, Scope};
 use crate::stack::on_large_stack;
 use crate::symbol::Symbol;
-use crate::{Diagnostics, Dialect, File, Host};
+use crate::{Diagnostics, Dialect, File, Host, Severity};
 
 /// Compiles a growing program. A compilation that fails leaves the session as it was.
 pub struct Session {
@@ -14,6 +14,8 @@ pub struct Session {
     scope: Scope,
     /// Where the names of the latest input start.
     latest_input: usize,
+    /// Whether a warning counts as an error.
+    pub is_strict: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,7 +58,7 @@ impl Session {
     pub fn new() -> Session {
         let mut program = Program::default();
         let initial = Initial::new(&mut program.symbols);
-        Session { program, initial, scope: Scope::default(), latest_input: 0 }
+        Session { program, initial, scope: Scope::default(), latest_input: 0, is_strict: false }
     }
 
     /// Compiles one more input, whose names later inputs see. A bare expression binds `it`.
@@ -96,7 +98,11 @@ impl Session {
         self.latest_input = self.scope.mark();
         let mut compilation = Compilation::new(&mut self.program, host, &self.initial);
         let bindings = on_large_stack(|| compile(&mut compilation, &mut self.scope));
-        let Compilation { units, mut messages, error_count, .. } = compilation;
+        let Compilation { units, mut messages, mut error_count, .. } = compilation;
+        if self.is_strict {
+            messages.iter_mut().for_each(|message| message.severity = Severity::Error);
+            error_count = messages.len();
+        }
         messages.sort_by_key(|message| message.labels.first().map(|(span, _)| (span.source, span.start)));
         let sources = if messages.is_empty() { Vec::new() } else { self.program.sources.clone() };
         let diagnostics = Diagnostics { messages, sources };

@@ -2,7 +2,6 @@
 #![no_main]
 
 use dml_team::checkpoint::{Checkpoint, Refusal};
-use dml_team::ledger::Ledger;
 use dml_team::wire::digest;
 
 libfuzzer_sys::fuzz_target!(|content: &[u8]| {
@@ -10,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|content: &[u8]| {
     bytes.extend(digest([&bytes[..]]).to_le_bytes());
     let path = std::env::temp_dir().join(format!("dml-fuzz-{}", std::process::id()));
     std::fs::write(&path, bytes).unwrap();
-    let outcome = Checkpoint::open(&path, 1).and_then(|mut file| file.start(10, Ledger::default()));
+    let outcome = Checkpoint::open(&path, 1, Vec::new);
     std::fs::remove_file(&path).unwrap();
     assert!(!matches!(outcome, Err(Refusal::Unreadable(_))));
 });

@@ -23,7 +23,10 @@ pub struct Flags {
     /// Print statistics on stderr at the end
     #[arg(long, global = true)]
     stats: bool,
-    /// Save a parallel search's progress in this file, and resume from it
+    /// Make every warning an error, with exit status 2
+    #[arg(long, global = true)]
+    strict: bool,
+    /// Save the progress of each search in this file, and resume from it
     #[arg(long, global = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     checkpoint: Option<String>,
 }
@@ -32,7 +35,9 @@ impl Flags {
     pub fn config(self) -> Config {
         let defaults = Config::default();
         let stats = self.stats.then(|| ("stats", String::from("true")));
-        let settings = [stats, self.checkpoint.map(|file| ("checkpoint", file))].into_iter().flatten();
+        let warnings = Some(("warnings", String::from(if self.strict { "strict" } else { "print" })));
+        let settings =
+            [stats, warnings, self.checkpoint.map(|file| ("checkpoint", file))].into_iter().flatten();
         Config {
             file_access: true,
             workers: self.workers.map_or(defaults.workers, usize::from),

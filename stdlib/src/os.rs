@@ -2,6 +2,7 @@
 
 use crate::clock::new_time;
 use dml_compiler::bytecode::con;
+use dml_vm::inputs::{Input, Source};
 use dml_vm::{Machine, Outcome, Primitive, Stop, Value};
 use nix::errno::Errno;
 use nix::unistd::{AccessFlags, access};
@@ -22,21 +23,21 @@ pub static PRIMITIVES: &[Primitive] = &[
     Primitive::effect("OS.mkDir", 1, |vm, args| on_path(vm, args, fs::create_dir, unit)),
     Primitive::effect("OS.rmDir", 1, |vm, args| on_path(vm, args, fs::remove_dir, unit)),
     Primitive::effect("OS.remove", 1, |vm, args| on_path(vm, args, fs::remove_file, unit)),
-    Primitive::effect("OS.readLink", 1, |vm, args| on_path(vm, args, fs::read_link, new_path)),
+    Primitive::effect("OS.readLink", 1, |vm, args| ask(vm, args, Source::Status, fs::read_link, new_path)),
     Primitive::effect("OS.fullPath", 1, |vm, args| {
-        on_path(vm, args, |path| fs::canonicalize(PathBuf::from(".").join(path)), new_path)
+        ask(vm, args, Source::Status, |path| fs::canonicalize(PathBuf::from(".").join(path)), new_path)
     }),
     Primitive::effect("OS.isDir", 1, |vm, args| {
-        on_path(vm, args, fs::metadata, |_, file| Value::bool(file.is_dir()))
+        ask(vm, args, Source::Status, fs::metadata, |_, file| Value::bool(file.is_dir()))
     }),
     Primitive::effect("OS.isLink", 1, |vm, args| {
-        on_path(vm, args, fs::symlink_metadata, |_, file| Value::bool(file.is_symlink()))
+        ask(vm, args, Source::Status, fs::symlink_metadata, |_, file| Value::bool(file.is_symlink()))
     }),
     Primitive::effect("OS.fileSize", 1, |vm, args| {
-        on_path(vm, args, fs::metadata, |vm, file| vm.new_big(file.len().into()))
+        ask(vm, args, Source::Status, fs::metadata, |vm, file| vm.new_big(file.len().into()))
     }),
     Primitive::effect("OS.modTime", 1, |vm, args| {
-        on_path(vm, args, |path| fs::metadata(path)?.modified(), new_time)
+        ask(vm, args, Source::ChangeTime, |path| fs::metadata(path)?.modified(), new_time)
     }),
     Primitive::effect("OS.setTime", 2, set_time),
     Primitive::effect("OS.rename", 2, |vm, args| {
@@ -49,6 +50,7 @@ pub static PRIMITIVES: &[Primitive] = &[
     Primitive::effect("OS.tmpName", 0, |vm, _| on_system(vm, temporary_file, new_path)),
     Primitive::effect("OS.getEnv", 1, |vm, args| {
         let name = OsStr::from_bytes(vm.string(args[0])?);
+        vm.note_input(Source::Variable, name);
         let content = env::var_os(name).filter(|_| vm.config.file_access);
         let content = content.map(|content| vm.new_string(content.as_bytes()));
         Ok(vm.new_option(content))
@@ -116,6 +118,20 @@ fn on_path<T>(
     on_system(vm, || action(path), convert)
 }
 
+/// As `on_path`, for a question, whose answer a checkpoint rests on.
+fn ask<T>(
+    vm: &mut Machine,
+    args: &[Value],
+    source: Source,
+    question: impl FnOnce(PathBuf) -> io::Result<T>,
+    convert: impl FnOnce(&mut Machine, T) -> Value,
+) -> Outcome {
+    let path = path(vm, args[0])?;
+    require_access(vm)?;
+    vm.note_input(source, &path);
+    answer(vm, question(path), convert)
+}
+
 fn set_time(vm: &mut Machine, args: &[Value]) -> Outcome {
     let nanoseconds = vm.int(args[1])?;
     let distance = Duration::from_nanos(nanoseconds.unsigned_abs());
@@ -128,7 +144,7 @@ fn set_time(vm: &mut Machine, args: &[Value]) -> Outcome {
 fn list_directory(vm: &mut Machine, args: &[Value]) -> Outcome {
     let names =
         |path| fs::read_dir(path)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>();
-    on_path(vm, args, names, |vm, mut names| {
+    ask(vm, args, Source::Folder, names, |vm, mut names| {
         names.sort();
         let names: Vec<_> = names.iter().map(|name| vm.new_string(name.as_bytes())).collect();
         vm.new_list(&names)
@@ -141,7 +157,7 @@ fn is_accessible(vm: &mut Machine, args: &[Value]) -> Outcome {
     let modes = [(b'r', AccessFlags::R_OK), (b'w', AccessFlags::W_OK), (b'x', AccessFlags::X_OK)];
     let wanted =
         modes.into_iter().filter(|(letter, _)| letters.contains(letter)).map(|(_, mode)| mode).collect();
-    on_path(vm, args, |path| Ok(access(&path, wanted).is_ok()), |_, allowed| Value::bool(allowed))
+    ask(vm, args, Source::Status, |path| Ok(access(&path, wanted).is_ok()), |_, allowed| Value::bool(allowed))
 }
 
 fn temporary_file() -> io::Result<PathBuf> {
@@ -162,6 +178,11 @@ fn run_command(vm: &mut Machine, args: &[Value]) -> Outcome {
     crate::files::flush_output(vm)?;
     let job = move || process::Command::new("sh").arg("-c").arg(command).status();
     vm.blocking(job, |vm, status| {
-        answer(vm, status, |_, status| Value::small(status.code().unwrap_or(1).into()))
+        answer(vm, status, |vm, status| {
+            let code = status.code().unwrap_or(1);
+            let command = Input::new(Source::Stream, "a command");
+            vm.inputs().inspect(|inputs| inputs.note_answer(&command, code as u64));
+            Value::small(code.into())
+        })
     })
 }

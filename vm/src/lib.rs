@@ -24,13 +24,17 @@ mod store;
 mod tell;
 mod threads;
 mod value;
+mod warnings;
 pub mod workers;
 
 pub use access::{View, Word, raise};
 pub use dml_compiler::bytecode::con;
+pub use dml_team::checkpoint::inputs;
+pub use dml_team::wire::digest;
 pub use fault::{Fault, Frame, Waiting};
 pub use limits::Interrupt;
 pub use machine::{Config, Machine, Pinned, Statistics};
 pub use output::Output;
 pub use primitive::{Effect, Outcome, Primitive, Run, Stop};
 pub use value::Value;
+pub use warnings::Warnings;

@@ -13,10 +13,13 @@ use crate::store::Trail;
 use crate::tell::{Lowering, Telling};
 use crate::threads::Scheduler;
 use crate::value::Value;
+use crate::warnings::Warnings;
 use crate::workers::Workers;
 use dml_compiler::bytecode::{FunctionId, GlobalId, Source};
+use dml_team::checkpoint::inputs::{self, Input, Inputs};
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 #[derive(Clone)]
@@ -71,6 +74,13 @@ pub struct Statistics {
 #[derive(Clone, Copy)]
 pub struct Pinned(Static);
 
+/// What the workers of one program note in common.
+pub(crate) struct Journal {
+    warnings: Warnings,
+    /// Only with a checkpoint.
+    inputs: Option<Inputs>,
+}
+
 /// One worker: a heap, and the threads and spaces that live in it.
 pub struct Machine {
     pub(crate) core: Core,
@@ -91,6 +101,7 @@ pub struct Machine {
     pub(crate) search_tree: Option<Box<crate::explore::SearchTree>>,
     pub(crate) statistics: Statistics,
     pub(crate) serials: std::ops::Range<u64>,
+    pub(crate) journal: Arc<Journal>,
     pub config: Config,
     /// For the host's own primitives.
     pub host: Option<Box<dyn Any>>,
@@ -118,6 +129,13 @@ impl Machine {
             search_tree: None,
             statistics: Statistics::default(),
             serials: 0..0,
+            journal: Arc::new(Journal {
+                warnings: Warnings::new(&config.settings, config.output.clone()),
+                inputs: config
+                    .settings
+                    .get("checkpoint")
+                    .map(|_| Inputs::new(&config.arguments, config.seed)),
+            }),
             config,
             host: None,
         };
@@ -133,6 +151,22 @@ impl Machine {
     /// The sources of the loaded units, which the spans in a [`Fault`] refer to.
     pub fn sources(&self) -> &[Source] {
         &self.program.sources
+    }
+
+    pub fn warnings(&self) -> &Warnings {
+        &self.journal.warnings
+    }
+
+    /// What the program has read, if a checkpoint needs to know.
+    pub fn inputs(&self) -> Option<&Inputs> {
+        self.journal.inputs.as_ref()
+    }
+
+    /// A primitive that asks the world about something says so here.
+    pub fn note_input(&self, source: inputs::Source, name: impl AsRef<std::ffi::OsStr>) {
+        if let Some(inputs) = self.inputs() {
+            inputs.note(&Input::new(source, name));
+        }
     }
 
     pub fn statistics(&self) -> Statistics {

@@ -53,6 +53,17 @@ pub struct Unit {
     pub global_count: u32,
     /// Runs the unit's declarations; it captures nothing and ignores its argument.
     pub main: FunctionId,
+    /// What decides the numbers of its constructors, in the order of its text.
+    pub outline: Vec<Outline>,
+}
+
+/// A constructor's number depends on the library files that were named before it. A checkpoint outlives
+/// the library that it was written with, so it works from these instead.
+#[derive(Clone, Debug)]
+pub enum Outline {
+    Declares(ConId),
+    /// The first time that the unit looks for this name in the library.
+    Names(Arc<str>),
 }
 
 /// A datatype's constructor, or an exception that is declared outside every function.

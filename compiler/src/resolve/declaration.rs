@@ -180,7 +180,9 @@ impl Resolver<'_, '_> {
             FIRST_PLACEHOLDER + self.placeholder_count
         } else {
             let name = self.text(variant.name.symbol).to_string();
-            self.shared.program.new_constructor(name, variant.fields)
+            let id = self.shared.program.new_constructor(name, variant.fields);
+            self.outline.push(crate::bytecode::Outline::Declares(id));
+            id
         };
         Value::Constructor(Constructor::Static { id, fields: variant.fields })
     }

@@ -3,6 +3,7 @@
 use super::Resolver;
 use super::scope::{Constructor, Entity, Kind, Namespace, Value};
 use crate::Dialect;
+use crate::bytecode::Outline;
 use crate::symbol::Symbol;
 use crate::syntax::ast::{Fixity, Name};
 use rustc_hash::FxHashSet;
@@ -32,6 +33,9 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn in_library(&mut self, kind: Kind, name: Symbol) -> Option<Entity> {
+        if self.outlined.insert(name) {
+            self.outline.push(Outline::Names(self.text(name)));
+        }
         if !self.shared.program.library.asked.contains(&name) {
             match self.shared.host.library_file(self.shared.program.symbols.text(name)) {
                 // If the name is needed, its being unbound is reported as a cycle.

@@ -20,7 +20,7 @@ pub use lookup::Library;
 pub use scope::{Entity, Kind, Scope};
 pub use unit::Compilation;
 
-use crate::bytecode::{SourceId, Span};
+use crate::bytecode::{Outline, SourceId, Span};
 use crate::ir::{Atom, Code, Label, Lambda, LambdaKind, Op, Step, Supply, Var, Vars};
 use crate::symbol::Symbol;
 use crate::{Diagnostic, Dialect};
@@ -64,6 +64,9 @@ struct Resolver<'r, 'c> {
     wrappers_used: FxHashSet<Var>,
     unapplied_functors: Vec<Arc<Functor>>,
     placeholder_count: u32,
+    outline: Vec<Outline>,
+    /// The names in the outline.
+    outlined: FxHashSet<Symbol>,
 }
 
 impl Resolver<'_, '_> {

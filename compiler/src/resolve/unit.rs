@@ -114,6 +114,8 @@ impl<'c> Compilation<'c> {
             wrappers_used: FxHashSet::default(),
             unapplied_functors: Vec::new(),
             placeholder_count: 0,
+            outline: Vec::new(),
+            outlined: FxHashSet::default(),
         }
     }
 }
@@ -244,7 +246,7 @@ impl Resolver<'_, '_> {
             &mut self.supply,
             program,
         ) {
-            Ok(unit) => self.shared.units.push(unit),
+            Ok(unit) => self.shared.units.push(Unit { outline: self.outline, ..unit }),
             Err(error) => self.shared.report(error, self.origin),
         }
     }

@@ -140,6 +140,7 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let mut search_started = Instant::now();
     let mut finished = false;
     let outcome = program::supervise(config, |runtime| {
+        runtime.machine().note_input(dml_vm::inputs::Source::File, &arguments.file);
         // Compiles the library, which is part of starting up.
         runtime.evaluate(&format!("(FlatZincCommand.solve, {engine})"))?;
         search_started = Instant::now();

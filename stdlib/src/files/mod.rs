@@ -5,6 +5,7 @@ mod reader;
 
 use crate::os::{answer, path, require_access, system_error, unit};
 use dml_compiler::bytecode::con;
+use dml_vm::inputs::{Input, Source};
 use dml_vm::{Fault, Machine, Outcome, Primitive, Stop, Value, raise};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use parking_lot::Mutex;
@@ -26,6 +27,9 @@ enum Stream {
     Input {
         reader: Mutex<Reader>,
         is_regular: bool,
+        input: Input,
+        /// For a checkpoint: a digest of the regular file when it was opened.
+        content: Option<u64>,
     },
     Output {
         writer: Mutex<BufWriter<File>>,
@@ -87,7 +91,9 @@ pub fn flush_output(vm: &mut Machine) -> Outcome<()> {
 /// `None` once it is closed.
 fn stream(vm: &mut Machine, number: i64) -> Outcome<Option<Arc<Stream>>> {
     static STANDARD_INPUT: LazyLock<Arc<Stream>> = LazyLock::new(|| {
-        Arc::new(Stream::Input { reader: Mutex::new(Reader::new(io::stdin())), is_regular: false })
+        let (reader, input) =
+            (Mutex::new(Reader::new(io::stdin())), Input::new(Source::Stream, "standard input"));
+        Arc::new(Stream::Input { reader, is_regular: false, input, content: None })
     });
     require_access(vm)?;
     Ok(if number == STDIN { Some(STANDARD_INPUT.clone()) } else { OPEN.lock().get(&number).cloned() })
@@ -96,6 +102,10 @@ fn stream(vm: &mut Machine, number: i64) -> Outcome<Option<Arc<Stream>>> {
 fn open(vm: &mut Machine, args: &[Value]) -> Outcome {
     let (path, mode) = (path(vm, args[0])?, vm.text(args[1])?);
     require_access(vm)?;
+    let noted = vm.inputs().filter(|_| mode == "read").and_then(|inputs| {
+        let file = Input::new(Source::File, &path);
+        inputs.probe(&file).inspect(|&content| inputs.note_answer(&file, content))
+    });
     let register = |vm: &mut Machine, opened| {
         static NEXT: AtomicI64 = AtomicI64::new(STDERR + 1);
         answer(vm, opened, |_, stream| {
@@ -106,17 +116,18 @@ fn open(vm: &mut Machine, args: &[Value]) -> Outcome {
     };
     // Opening a named pipe waits for its other end.
     if fs::metadata(&path).is_ok_and(|file| !file.is_file()) {
-        vm.blocking(move || open_stream(&path, &mode), register)
+        vm.blocking(move || open_stream(&path, &mode, None), register)
     } else {
-        register(vm, open_stream(&path, &mode))
+        register(vm, open_stream(&path, &mode, noted))
     }
 }
 
-fn open_stream(path: &Path, mode: &str) -> io::Result<Stream> {
+fn open_stream(path: &Path, mode: &str, content: Option<u64>) -> io::Result<Stream> {
     if mode == "read" {
         let file = File::open(path)?;
         let is_regular = file.metadata()?.is_file();
-        return Ok(Stream::Input { reader: Mutex::new(Reader::new(file)), is_regular });
+        let input = Input::new(if is_regular { Source::File } else { Source::Stream }, path);
+        return Ok(Stream::Input { reader: Mutex::new(Reader::new(file)), is_regular, input, content });
     }
     let append = mode == "append";
     let file = File::options().write(true).create(true).append(append).truncate(!append).open(path)?;
@@ -168,7 +179,7 @@ fn read(vm: &mut Machine, number: Value, request: Request) -> Outcome {
         return Err(wrong_direction(vm, "an input", "an output"));
     }
     let Some(stream) = stream(vm, number)? else { return Ok(reply(vm, &[])) };
-    let Stream::Input { reader, is_regular } = &*stream else {
+    let Stream::Input { reader, is_regular, input, content } = &*stream else {
         return Err(wrong_direction(vm, "an input", "an output"));
     };
     let is_typed = || number == STDIN && io::stdin().is_terminal();
@@ -176,6 +187,9 @@ fn read(vm: &mut Machine, number: Value, request: Request) -> Outcome {
         loop {
             vm.reserve(reader.buffered())?;
             if let Some(bytes) = reader.serve(request) {
+                if let Some(inputs) = vm.inputs() {
+                    inputs.note_answer(input, content.unwrap_or_else(|| dml_vm::digest([bytes])));
+                }
                 return Ok(reply(vm, bytes));
             } else if !(*is_regular || is_typed() && stdin_has_input(PollTimeout::ZERO)) {
                 break;
@@ -203,7 +217,7 @@ fn stdin_has_input(patience: PollTimeout) -> bool {
 fn ready(vm: &mut Machine, args: &[Value]) -> Outcome {
     let number = vm.int(args[0])?;
     let count = match stream(vm, number)?.as_deref() {
-        Some(Stream::Input { reader, is_regular }) => match reader.try_lock() {
+        Some(Stream::Input { reader, is_regular, .. }) => match reader.try_lock() {
             Some(mut reader) => {
                 if *is_regular {
                     reader.fill_for(Request::Peek(0)).map_err(|error| system_error(vm, &error))?;

@@ -9,6 +9,7 @@ use crate::spaces::Alternatives;
 use crate::tell::{Mode, Op, operands};
 use crate::value::Value;
 use dml_compiler::bytecode::Span;
+use dml_team::checkpoint::inputs::Source;
 use std::time::Duration;
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
@@ -46,8 +47,12 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         vm.sleep(Duration::from_secs_f64(if seconds > 0.0 { seconds.min(A_CENTURY) } else { 0.0 }))
     }),
     Primitive::effect("exit", 1, |vm, args| Err(Stop::Halt(Box::new(Fault::Exit(vm.int(args[0])? as i32))))),
-    Primitive::pure("seed", 0, |vm, _| Ok(vm.new_big(vm.config.seed.into()))),
+    Primitive::pure("seed", 0, |vm, _| {
+        vm.note_input(Source::Seed, "");
+        Ok(vm.new_big(vm.config.seed.into()))
+    }),
     Primitive::pure("arguments", 0, |vm, _| {
+        vm.note_input(Source::Arguments, "");
         let arguments: Vec<Value> =
             vm.config.arguments.clone().iter().map(|text| vm.new_string(text.as_bytes())).collect();
         Ok(vm.new_list(&arguments))

@@ -9,6 +9,7 @@ mod sequences;
 mod spaces;
 mod structure;
 mod variables;
+mod warnings;
 
 pub(crate) use screen::{Screen, Screened};
 pub(crate) use spaces::RELATIONS;
@@ -25,6 +26,7 @@ pub(crate) const TABLES: &[&[Primitive]] = &[
     spaces::PRIMITIVES,
     structure::PRIMITIVES,
     variables::PRIMITIVES,
+    warnings::PRIMITIVES,
     crate::reals::PRIMITIVES,
     crate::reals::SIMPLEX_PRIMITIVES,
     crate::workers::PRIMITIVES,

@@ -44,7 +44,7 @@ impl Cluster {
         vm.serials = (self.rank as u64) << 40..(self.rank as u64 + 1) << 40;
         // Limits are for rank 0 to apply.
         vm.config.time_limit = None;
-        let program = vm.program_digest();
+        let program = super::identity::build_digest(&vm.program);
         while let Some(job) = helper.next_job(Some(program)) {
             vm.reset_limits();
             vm.run_job(job, self.rank);

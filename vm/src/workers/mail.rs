@@ -43,7 +43,7 @@ impl Machine {
     fn post_call(&mut self, peer: usize, subject: Subject, function: Value) -> Value {
         let team = self.team();
         self.share_code(&team);
-        let Packet { bytes, variables } =
+        let Packet { bytes, variables, .. } =
             self.pack(function, if peer == MAIN { Purpose::Result } else { Purpose::Job });
         let (mut links, mut watched) = (Vec::new(), Vec::new());
         for variable in variables {

@@ -4,11 +4,13 @@
 //! machine, and `stdlib/dml/parallel` and `stdlib/dml/search` decide what is done with it.
 
 mod cluster;
+mod identity;
 mod learning;
 mod mail;
 mod pack;
 mod pools;
 mod progress;
+mod saving;
 mod seats;
 mod team;
 mod unpack;
@@ -35,8 +37,17 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Worker.trace", 0, mail::trace),
     Primitive::effect("Worker.throw", 2, mail::throw),
     Primitive::pure("Pool.available", 0, |vm, _| Ok(Value::bool(vm.is_main_level()))),
-    Primitive::pure("Pool.saves", 0, |vm, _| Ok(Value::bool(vm.checkpoint_path().is_some()))),
-    Primitive::effect("Pool.open", 5, pools::open),
+    Primitive::pure("Checkpoint.isKept", 0, |vm, _| Ok(Value::bool(vm.checkpoint_path().is_some()))),
+    Primitive::effect("Checkpoint.isPlain", 1, |vm, args| Ok(Value::bool(identity::is_plain(vm, args[0])))),
+    Primitive::effect("Checkpoint.begin", 1, saving::begin),
+    Primitive::effect("Checkpoint.resume", 2, saving::resume),
+    Primitive::effect("Checkpoint.add", 2, saving::add),
+    Primitive::effect("Checkpoint.isDue", 1, saving::is_due),
+    Primitive::effect("Checkpoint.save", 2, saving::save),
+    Primitive::effect("Checkpoint.end", 1, saving::end),
+    Primitive::effect("Checkpoint.refuse", 1, saving::refuse),
+    Primitive::effect("Pool.open", 4, pools::open),
+    Primitive::effect("Pool.tasks", 1, pools::open_tasks),
     Primitive::effect("Pool.news", 1, pools::news),
     Primitive::effect("Pool.cancel", 1, pools::cancel),
     Primitive::effect("Pool.close", 1, pools::close),
@@ -68,6 +79,7 @@ pub(crate) struct Workers {
     /// Variables to bind when a pool has something to say, by serial.
     alarms: FxHashMap<u64, Value>,
     pools: pools::Pools,
+    saving: saving::Saving,
     seats: Vec<Option<seats::Occupied>>,
     progress: progress::Line,
 }

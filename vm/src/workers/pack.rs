@@ -7,7 +7,7 @@
 use crate::heap::{Kind, Object, flags};
 use crate::machine::Machine;
 use crate::value::{Table, Value};
-use dml_compiler::bytecode::{Callee, Constant, FunctionId, GlobalId, Instr};
+use dml_compiler::bytecode::{Callee, ConId, Constant, FunctionId, GlobalId, Instr};
 use dml_team::wire::{Wire, write_slice};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -46,12 +46,16 @@ pub(super) enum Purpose {
     Job,
     /// For the main machine, which has the globals and takes over the references that a worker made.
     Result,
+    /// For a checkpoint: as a result, with a list of its constructors.
+    Saving,
 }
 
+#[derive(Default)]
 pub(super) struct Packet {
     pub bytes: Vec<u8>,
     /// The open values in it, for each of which unpacking makes a variable.
     pub variables: Vec<Value>,
+    pub constructors: FxHashSet<ConId>,
 }
 
 enum Body {
@@ -66,9 +70,7 @@ struct Packer<'a> {
     numbers: FxHashMap<Value, usize>,
     bodies: VecDeque<Body>,
     shapes: FxHashMap<u32, usize>,
-    functions: FxHashSet<FunctionId>,
-    globals: FxHashSet<GlobalId>,
-    unpacked_globals: Vec<GlobalId>,
+    reach: Reach,
 }
 
 impl Machine {
@@ -77,16 +79,14 @@ impl Machine {
         let mut packer = Packer {
             vm: self,
             purpose,
-            packet: Packet { bytes: Vec::new(), variables: Vec::new() },
+            packet: Packet::default(),
             numbers: FxHashMap::default(),
             bodies: VecDeque::new(),
             shapes: FxHashMap::default(),
-            functions: FxHashSet::default(),
-            globals: FxHashSet::default(),
-            unpacked_globals: Vec::new(),
+            reach: Reach::default(),
         };
         packer.whole(value);
-        while let Some(global) = packer.unpacked_globals.pop() {
+        while let Some(global) = packer.reach.unread_globals.pop() {
             packer.number(global as usize);
             packer.whole(self.global(global));
         }
@@ -119,6 +119,9 @@ impl Packer<'_> {
 
     fn field(&mut self, value: Value) {
         let value = self.vm.deref(value);
+        if self.purpose == Purpose::Saving {
+            self.packet.constructors.extend(value.constructor());
+        }
         if let Some(number) = value.as_small() {
             return self.tagged(tag::INTEGER, number);
         } else if !value.is_pointer() && value.as_local().is_none() {
@@ -189,9 +192,24 @@ impl Packer<'_> {
         }
     }
 
-    /// Notes the globals that the function can read, itself or through the functions that it names.
     fn reach(&mut self, function: FunctionId) {
-        if self.purpose == Purpose::Result || self.functions.contains(&function) {
+        if self.purpose == Purpose::Job {
+            self.reach.add(self.vm, function);
+        }
+    }
+}
+
+/// The globals that some functions can read, themselves or through the functions that they name.
+#[derive(Default)]
+pub(super) struct Reach {
+    functions: FxHashSet<FunctionId>,
+    globals: FxHashSet<GlobalId>,
+    pub unread_globals: Vec<GlobalId>,
+}
+
+impl Reach {
+    pub fn add(&mut self, vm: &Machine, function: FunctionId) {
+        if self.functions.contains(&function) {
             return;
         }
         let mut named = vec![function];
@@ -199,12 +217,12 @@ impl Packer<'_> {
             if !self.functions.insert(function) {
                 continue;
             }
-            for instr in &self.vm.program.function(function).function().code {
+            for instr in &vm.program.function(function).function().code {
                 match instr {
                     Instr::GetGlobal { global, .. }
-                        if self.vm.is_defined(*global) && self.globals.insert(*global) =>
+                        if vm.is_defined(*global) && self.globals.insert(*global) =>
                     {
-                        self.unpacked_globals.push(*global)
+                        self.unread_globals.push(*global)
                     }
                     Instr::Closure { function, .. }
                     | Instr::Call { callee: Callee::Known(function, _), .. }

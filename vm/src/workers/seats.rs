@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 /// How stale the caller's counts, and so its limits and its checkpoint, may be.
 const REPORT_PERIOD: Duration = Duration::from_millis(100);
 
-/// What `Seat.poll` gives; `Thief` has the same numbers.
+/// What `Seat.poll` gives; `Seat` has the same numbers.
 enum Signal {
     Quiet,
     Stop,

@@ -4,7 +4,7 @@ use super::mail::Mail;
 use super::poll;
 use crate::fault::Fault;
 use crate::limits::Limits;
-use crate::machine::{Config, Machine};
+use crate::machine::{Config, Journal, Machine};
 use dml_compiler::bytecode::Unit;
 use dml_team::post::{MAIN, Post};
 use dml_team::seat::LocalSeat;
@@ -24,6 +24,7 @@ pub(super) struct Team {
     /// Seats that wait for their workers, by pool and number.
     pub invitations: Mutex<FxHashMap<(u64, usize), LocalSeat>>,
     config: Config,
+    journal: Arc<Journal>,
     started: Vec<AtomicBool>,
     turn: AtomicUsize,
 }
@@ -82,6 +83,7 @@ impl Machine {
             invitations: Mutex::default(),
             // The main machine's timer sets the interrupt that they all share.
             config: Config { time_limit: None, ..self.config.clone() },
+            journal: self.journal.clone(),
             started: (0..self.worker_count()).map(|_| AtomicBool::new(false)).collect(),
             turn: AtomicUsize::new(0),
         });
@@ -92,6 +94,7 @@ impl Machine {
     fn join_team(&mut self, team: Arc<Team>, number: usize) {
         let inbox = self.scheduler.parking.sender.clone();
         team.post.attend(number, Arc::new(move || drop(inbox.send(Box::new(poll)))));
+        self.journal = team.journal.clone();
         (self.workers.team, self.workers.number) = (Some(team), number);
     }
 

@@ -1,4 +1,4 @@
-//! The state of a search as plain data, and the reports that change it.
+//! The counts of a search, and the reports that change them.
 
 use crate::Bytes;
 use crate::wire::wire_struct;
@@ -16,24 +16,6 @@ impl std::ops::AddAssign for Tally {
         self.nodes += more.nodes;
         self.failures += more.failures;
         self.solutions += more.solutions;
-    }
-}
-
-/// The results cover exactly the part of the tree that the open tasks do not.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Ledger {
-    pub open: Vec<Bytes>,
-    pub tally: Tally,
-    /// Groups of solutions.
-    pub batches: Vec<Bytes>,
-    /// The least cost so far, and its solution.
-    pub best: Option<(i64, Bytes)>,
-}
-wire_struct!(Ledger { open, tally, batches, best });
-
-impl Ledger {
-    pub fn of_task(whole: Bytes) -> Ledger {
-        Ledger { open: vec![whole], ..Ledger::default() }
     }
 }
 

@@ -3,7 +3,7 @@
 //! - [`post`] carries messages between workers, and knows when all of them are idle.
 //! - [`links`] is one worker's side of the variables that have crossed to others.
 //! - [`pool`] holds the open paths, the bound and the results of one parallel search.
-//! - [`checkpoint`] saves pools, and [`cluster`] lets other processes take seats in them.
+//! - [`checkpoint`] saves searches, and [`cluster`] lets other processes take seats in pools.
 //!
 //! Every lock and atomic comes from `sync`, so that `tests/loom.rs` checks this very code.
 #![forbid(unsafe_code)]

@@ -5,7 +5,7 @@
 //! gives up the shallow end of its stack. So a busy worker takes no lock and writes no shared memory.
 
 use crate::Bytes;
-use crate::ledger::{Ledger, Report, Tally};
+use crate::ledger::{Report, Tally};
 use crate::sync::{AtomicBool, AtomicI64, AtomicUsize, Mutex};
 use crossbeam::utils::CachePadded;
 use std::collections::VecDeque;
@@ -32,6 +32,8 @@ pub struct News {
     pub batches: Vec<Bytes>,
     pub improved: Option<(i64, Bytes)>,
     pub error: Option<Bytes>,
+    /// If the search is saved: the tasks that cover exactly what no news so far has covered.
+    pub open: Vec<Bytes>,
     /// Every seat has been left.
     pub over: bool,
     /// Nothing is left to explore.
@@ -45,8 +47,7 @@ struct State {
     claimed: usize,
     seated: usize,
     waiting: Vec<(usize, Waker)>,
-    /// The results so far. It has batches only if the search is saved.
-    results: Ledger,
+    least_cost: Option<i64>,
     news: Option<News>,
     caller: Option<Waker>,
 }
@@ -72,22 +73,21 @@ impl State {
 }
 
 impl Pool {
-    /// The first news has the ledger's results.
-    pub fn new(mut ledger: Ledger, seats: usize, is_saved: bool) -> Pool {
-        let (tally, batches, improved) = (ledger.tally, ledger.batches.clone(), ledger.best.clone());
+    /// Only solutions that cost less than `least_cost` are news.
+    pub fn new(tasks: Vec<Bytes>, least_cost: Option<i64>, seats: usize, is_saved: bool) -> Pool {
         let signals = Signals {
             shortage: AtomicUsize::new(0),
-            bound: AtomicI64::new(improved.as_ref().map_or(NO_BOUND, |best| best.0)),
+            bound: AtomicI64::new(least_cost.unwrap_or(NO_BOUND)),
             cancelled: AtomicBool::new(false),
         };
         let state = State {
-            open: std::mem::take(&mut ledger.open).into(),
+            open: tasks.into(),
             claims: vec![None; seats],
             claimed: 0,
             seated: seats,
             waiting: Vec::new(),
-            results: ledger,
-            news: Some(News { tally, batches, improved, ..News::default() }),
+            least_cost,
+            news: Some(News::default()),
             caller: None,
         };
         Pool { state: Mutex::new(state), signals: CachePadded::new(signals), is_saved }
@@ -146,14 +146,10 @@ impl Pool {
         self.change(|state| {
             let news = state.news.get_or_insert_default();
             news.tally += report.tally;
-            state.results.tally += report.tally;
-            state.results.batches.extend(report.batch.clone().filter(|_| self.is_saved));
             news.batches.extend(report.batch);
-            if let Some(best) =
-                report.best.filter(|best| state.results.best.as_ref().is_none_or(|old| best.0 < old.0))
-            {
+            if let Some(best) = report.best.filter(|best| state.least_cost.is_none_or(|old| best.0 < old)) {
                 self.signals.bound.store(best.0, Relaxed);
-                (news.improved, state.results.best) = (Some(best.clone()), Some(best));
+                (state.least_cost, news.improved) = (Some(best.0), Some(best));
             }
             state.open.extend(report.given);
             if report.finished {
@@ -186,13 +182,7 @@ impl Pool {
         if news.is_none() {
             state.caller = Some(waker);
         }
-        news.map(|news| News { over, complete, ..news })
-    }
-
-    /// For a search that is saved: all that is needed to go on with it elsewhere.
-    pub fn snapshot(&self) -> Ledger {
-        let state = self.state.lock();
-        let open = state.claims.iter().flatten().chain(&state.open).cloned().collect();
-        Ledger { open, ..state.results.clone() }
+        let open = state.claims.iter().flatten().chain(&state.open).take_while(|_| self.is_saved);
+        news.map(|news| News { open: open.cloned().collect(), over, complete, ..news })
     }
 }

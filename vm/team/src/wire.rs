@@ -98,6 +98,16 @@ impl Wire for Bytes {
     }
 }
 
+impl Wire for String {
+    fn write(&self, out: &mut Vec<u8>) {
+        write_slice(self.as_bytes(), out);
+    }
+
+    fn read(input: &mut &[u8]) -> Option<String> {
+        String::from_utf8(read_slice(input)?.to_vec()).ok()
+    }
+}
+
 impl<T: Wire> Wire for Option<T> {
     fn write(&self, out: &mut Vec<u8>) {
         self.is_some().write(out);

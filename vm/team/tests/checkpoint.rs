@@ -1,46 +1,56 @@
 //! The checkpoint file: what it keeps, and what it refuses.
 #![cfg(not(loom))]
 
-use dml_team::checkpoint::{Checkpoint, Refusal};
-use dml_team::ledger::{Ledger, Tally};
+use dml_team::checkpoint::inputs::{Input, Inputs, Source};
+use dml_team::checkpoint::{Checkpoint, Constructor, Content, Record, Refusal, Search, Stamp};
 use dml_team::wire::digest;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-fn ledger() -> Ledger {
-    Ledger {
-        open: vec![[1, 2][..].into(), [3][..].into()],
-        tally: Tally { nodes: u64::MAX, failures: 300, solutions: 0 },
-        batches: vec![[4][..].into()],
-        best: Some((i64::MIN, [5][..].into())),
-    }
+fn record() -> Record {
+    let read_during = vec![(Input::new(Source::File, "data"), u64::MAX)];
+    let stamp = Stamp { build: 7, script: 8, read_before: 9, read_during };
+    let search = Search { stamp, progress: [1, 2][..].into(), batches: vec![[4][..].into()] };
+    let red = Constructor { home: "program".into(), name: "Red".into(), fields: 0, namesakes: 1 };
+    Record { constructors: vec![(40, red)], content: Content::Search(search) }
 }
 
-/// A checkpoint of program 1, whose one search is 10.
+fn open(path: &Path, program: u64) -> Result<Checkpoint, Refusal> {
+    Checkpoint::open(path, program, Vec::new)
+}
+
+/// A checkpoint of program 1, which has saved its second search.
 fn saved(name: &str) -> PathBuf {
     let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
     let _ = std::fs::remove_file(&path);
-    let mut checkpoint = Checkpoint::open(&path, 1).unwrap();
-    assert_eq!(checkpoint.start(10, Ledger::default()).unwrap(), (0, Ledger::default()));
-    checkpoint.save(0, ledger()).unwrap();
+    open(&path, 1).unwrap().save(1, record()).unwrap();
     path
 }
 
 #[test]
-fn a_saved_search_resumes_and_the_next_starts_afresh() {
-    let mut checkpoint = Checkpoint::open(&saved("resumed"), 1).unwrap();
-    assert_eq!(checkpoint.start(10, Ledger::default()).unwrap(), (0, ledger()));
-    assert_eq!(checkpoint.start(11, Ledger::default()).unwrap(), (1, Ledger::default()));
+fn a_saved_search_resumes_and_the_others_start_afresh() {
+    let checkpoint = open(&saved("resumed"), 1).unwrap();
+    assert_eq!([0, 1, 2].map(|number| checkpoint.record(number)), [None, Some(&record()), None]);
 }
 
 #[test]
-fn another_program_or_search_is_refused() {
-    let path = saved("foreign");
-    assert!(matches!(Checkpoint::open(&path, 2), Err(Refusal::OtherProgram)));
-    assert!(matches!(
-        Checkpoint::open(&path, 1).unwrap().start(11, Ledger::default()),
-        Err(Refusal::OtherSearch)
-    ));
+fn another_program_is_refused() {
+    assert!(matches!(open(&saved("foreign"), 2), Err(Refusal::OtherProgram)));
+}
+
+#[test]
+fn what_a_search_read_is_asked_again() {
+    let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("input");
+    let (file, inputs) = (Input::new(Source::File, &path), Inputs::new(&[], 0));
+    std::fs::write(&path, "3").unwrap();
+    let before = inputs.begin(0);
+    inputs.note(&file);
+    let read = inputs.read_during(0);
+    inputs.end(0);
+    assert_eq!(inputs.begin(1), before);
+    assert_eq!(inputs.resume(1, &read), Ok(()));
+    std::fs::write(&path, "7").unwrap();
+    assert_eq!(inputs.resume(2, &read), Err(file));
 }
 
 #[test]
@@ -55,7 +65,7 @@ fn every_truncation_and_flipped_bit_is_refused() {
     });
     for bytes in truncated.chain(flipped) {
         std::fs::write(&path, &bytes).unwrap();
-        assert!(matches!(Checkpoint::open(&path, 1), Err(Refusal::Damaged | Refusal::NotACheckpoint)));
+        assert!(matches!(open(&path, 1), Err(Refusal::Damaged | Refusal::NotACheckpoint)));
     }
 }
 
@@ -79,7 +89,7 @@ fn no_content_makes_the_reader_panic() {
         }
         bytes.extend(digest([&bytes[..]]).to_le_bytes());
         std::fs::write(&path, &bytes).unwrap();
-        let outcome = Checkpoint::open(&path, 1).and_then(|mut file| file.start(10, Ledger::default()));
+        let outcome = open(&path, 1);
         assert!(!matches!(outcome, Err(Refusal::Unreadable(_))));
     }
 }

@@ -3,7 +3,7 @@
 
 use crossbeam::channel::{Receiver, Sender, unbounded};
 use dml_team::cluster::{Coordinator, Helper, Network};
-use dml_team::ledger::{Ledger, Report, Tally};
+use dml_team::ledger::{Report, Tally};
 use dml_team::pool::{Pool, Take};
 use dml_team::seat::Seat;
 use std::sync::Arc;
@@ -42,7 +42,7 @@ fn work(mut seat: Box<dyn Seat>) {
 }
 
 /// Shares two searches of program 7 among helpers that run these programs.
-fn search_twice(programs: &[u64]) -> Vec<(Ledger, Option<usize>)> {
+fn search_twice(programs: &[u64]) -> Vec<(dml_team::pool::News, Option<usize>)> {
     let (outboxes, inboxes): (Vec<_>, Vec<_>) = (0..=programs.len()).map(|_| unbounded()).unzip();
     let network = |rank: usize| Channels { rank, inbox: inboxes[rank].clone(), outboxes: outboxes.clone() };
     std::thread::scope(|scope| {
@@ -58,11 +58,11 @@ fn search_twice(programs: &[u64]) -> Vec<(Ledger, Option<usize>)> {
         let network = network(0);
         let coordinator = Coordinator::start(programs.len(), move || network);
         let search = |_| {
-            let pool = Arc::new(Pool::new(Ledger::of_task((1..=200).collect()), programs.len(), true));
+            let pool = Arc::new(Pool::new(vec![(1..=200).collect()], None, programs.len(), true));
             let (end, ended) = unbounded();
             coordinator.share(pool.clone(), 0, (7, [][..].into()), Box::new(move || end.send(()).unwrap()));
             ended.recv().unwrap();
-            (pool.snapshot(), coordinator.traffic().refused)
+            (pool.news(Box::new(|| {})).unwrap(), coordinator.traffic().refused)
         };
         (0..2).map(search).collect()
     })
@@ -70,12 +70,10 @@ fn search_twice(programs: &[u64]) -> Vec<(Ledger, Option<usize>)> {
 
 #[test]
 fn helpers_explore_each_leaf_once() {
-    for (ledger, refused) in search_twice(&[7; 5]) {
+    for (news, refused) in search_twice(&[7; 5]) {
         let tally = Tally { nodes: 200 * 201 / 2, failures: 0, solutions: 200 };
-        assert_eq!(
-            (ledger, refused),
-            (Ledger { tally, best: Some((1, [1][..].into())), ..Ledger::default() }, None)
-        );
+        assert_eq!((news.tally, news.improved, refused), (tally, Some((1, [1][..].into())), None));
+        assert!(news.open.is_empty());
     }
 }
 

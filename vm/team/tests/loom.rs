@@ -2,7 +2,7 @@
 #![cfg(loom)]
 
 use dml_team::Bytes;
-use dml_team::ledger::{Ledger, Report, Tally};
+use dml_team::ledger::{Report, Tally};
 use dml_team::links::{End, Links, opposite};
 use dml_team::pool::{News, Pool, Take, Waker};
 use dml_team::post::{Bell, MAIN, Post};
@@ -37,7 +37,7 @@ fn take(pool: &Pool, seat: usize) -> Option<Bytes> {
 
 /// A task is a list of leaves. Each leaf is a solution, and counts as its own number of nodes.
 fn pool_of(leaves: &[u8], seats: usize) -> Arc<Pool> {
-    Arc::new(Pool::new(Ledger::of_task(leaves.into()), seats, true))
+    Arc::new(Pool::new(vec![leaves.into()], None, seats, true))
 }
 
 /// Explores as `Thief` does.
@@ -78,9 +78,13 @@ fn outcome(pool: &Pool) -> News {
     sum
 }
 
-fn covered(ledger: &Ledger) -> u64 {
-    ledger.tally.nodes
-        + ledger.open.iter().flat_map(|task| task.iter()).map(|&leaf| u64::from(leaf)).sum::<u64>()
+fn covered(news: &News) -> u64 {
+    news.tally.nodes + news.open.iter().flat_map(|task| task.iter()).map(|&leaf| u64::from(leaf)).sum::<u64>()
+}
+
+/// A pool has news from the start, so the first question never waits.
+fn first_news(pool: &Pool) -> News {
+    pool.news(Box::new(|| {})).unwrap()
 }
 
 #[test]
@@ -111,11 +115,11 @@ fn stealing_explores_each_leaf_once() {
 }
 
 #[test]
-fn a_snapshot_covers_each_leaf_once() {
+fn the_news_covers_each_leaf_once() {
     model(|| {
         let pool = pool_of(&[1, 4, 16], 2);
         let workers = [0, 1].map(|seat| spawn(&pool, move |pool| work(pool, seat)));
-        assert_eq!(covered(&pool.snapshot()), 21);
+        assert_eq!(covered(&first_news(&pool)), 21);
         workers.into_iter().for_each(|worker| worker.join().unwrap());
     });
 }
@@ -131,12 +135,11 @@ fn the_bound_only_falls_and_belongs_to_the_best_solution() {
         let workers = [(0, 7), (1, 3)].map(|(seat, cost)| spawn(&pool, move |pool| offer(pool, seat, cost)));
         let (earlier, later) = (pool.bound(), pool.bound());
         assert!(later <= earlier);
-        assert!(
-            pool.snapshot().best.map_or(i64::MAX, |best| best.0) <= later,
-            "no bound without its solution"
-        );
+        let heard = first_news(&pool).improved;
+        assert!(heard.as_ref().map_or(i64::MAX, |best| best.0) <= later, "no bound without its solution");
         workers.into_iter().for_each(|worker| worker.join().unwrap());
-        assert_eq!((pool.bound(), pool.snapshot().best), (3, Some((3, [3][..].into()))));
+        let best = pool.news(Box::new(|| {})).and_then(|news| news.improved).or(heard);
+        assert_eq!((pool.bound(), best), (3, Some((3, [3][..].into()))));
     });
 }
 
@@ -161,8 +164,9 @@ fn cancelling_wakes_waiting_workers_and_loses_no_work() {
         pool.cancel();
         waiter.join().unwrap();
         pool.leave(None);
-        assert!(!outcome(&pool).complete);
-        assert_eq!(covered(&pool.snapshot()), 5);
+        let news = outcome(&pool);
+        assert!(!news.complete);
+        assert_eq!(covered(&news), 5);
     });
 }
 

@@ -1,0 +1,56 @@
+//! The operations of `Warning`.
+
+use crate::heap::Kind;
+use crate::machine::Machine;
+use crate::primitive::{Outcome, Primitive};
+use crate::value::Value;
+use dml_compiler::Diagnostic;
+use dml_compiler::bytecode::{Source, Span};
+
+/// They count as pure, so that a warning does not change how `tell` treats the code around it.
+pub(super) const PRIMITIVES: &[Primitive] = &[
+    Primitive::pure("Warning.here", 2, |vm, args| {
+        let (message, cure) = (vm.text(args[0])?, vm.text(args[1])?);
+        vm.warn(vm.users_place(), &message, &cure).and(Ok(Value::UNIT))
+    }),
+    Primitive::pure("Warning.about", 3, |vm, args| {
+        let function = vm.object(args[0], Kind::Closure, "a function")?.tag();
+        let (message, cure) = (vm.text(args[1])?, vm.text(args[2])?);
+        let written = Some(vm.program.function(function).function().span);
+        let place = written.filter(|&span| vm.program.is_users(span)).or_else(|| vm.users_place());
+        vm.warn(place, &message, &cure).and(Ok(Value::UNIT))
+    }),
+    Primitive::pure("Warning.inText", 3, in_text),
+];
+
+/// `(labels, message, cure)`, where a label is `((name, text), start, stop, remark)`.
+fn in_text(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let mut warning = Diagnostic::warning(vm.text(args[1])?).with_help(vm.text(args[2])?);
+    let mut sources: Vec<Source> = Vec::new();
+    for label in vm.list(args[0])? {
+        let [file, start, stop, remark] = vm.tuple(label)?;
+        let [name, text] = vm.tuple(file)?;
+        let name = vm.text(name)?;
+        let source = sources.iter().position(|source| source.name == name).unwrap_or(sources.len());
+        if source == sources.len() {
+            sources.push(Source { name, text: vm.text(text)?.into(), is_library: false });
+        }
+        let (start, end) = (vm.index(start, u32::MAX as usize)?, vm.index(stop, u32::MAX as usize)?);
+        let span = Span { source: source as u32, start: start as u32, end: end as u32 };
+        warning = warning.with_label(span, vm.text(remark)?);
+    }
+    vm.warnings().give(warning, &sources).and(Ok(Value::UNIT))
+}
+
+impl Machine {
+    /// The innermost of the user's own code that the running thread is in.
+    pub(crate) fn users_place(&self) -> Option<Span> {
+        self.program.best_span(self.core.addresses()).filter(|&span| self.program.is_users(span))
+    }
+
+    pub(crate) fn warn(&self, place: Option<Span>, message: &str, cure: &str) -> Outcome<()> {
+        let mut warning = Diagnostic::warning(message).with_help(cure);
+        warning.labels.extend(place.map(|span| (span, String::from("here"))));
+        self.warnings().give(warning, self.sources())
+    }
+}
