@@ -6,11 +6,21 @@ macro_rules! files {
     };
 }
 
-/// The name and text of each file.
+/// The path, within the library, and the text of each file.
 pub const LIBRARY: &[(&str, &str)] = files![
     "dml_among_within",
     "dml_offset",
     "dml_partition_set",
+    "experimental/on_restart/fzn_on_restart_complete",
+    "experimental/on_restart/fzn_on_restart_last_val_bool",
+    "experimental/on_restart/fzn_on_restart_last_val_float",
+    "experimental/on_restart/fzn_on_restart_last_val_int",
+    "experimental/on_restart/fzn_on_restart_sol_bool",
+    "experimental/on_restart/fzn_on_restart_sol_float",
+    "experimental/on_restart/fzn_on_restart_sol_int",
+    "experimental/on_restart/fzn_on_restart_status",
+    "experimental/on_restart/fzn_on_restart_uniform_float",
+    "experimental/on_restart/fzn_on_restart_uniform_int",
     "fzn_all_different_int",
     "fzn_all_disjoint",
     "fzn_alldifferent_except",
@@ -49,7 +59,9 @@ pub const LIBRARY: &[(&str, &str)] = files![
     "fzn_table_int",
     "fzn_table_int_reif",
     "fzn_value_precede_int",
+    "nosets",
     "redefinitions",
     "redefinitions-2.0",
     "redefinitions-2.0.2",
+    "redefinitions-2.7.1",
 ];

@@ -227,10 +227,10 @@ fn mutated_files_never_panic() {
 
 #[test]
 fn the_library_is_whole_and_declares_only_what_is_built_in() {
-    assert_eq!(
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/minizinc")).unwrap().count(),
-        LIBRARY.len()
-    );
+    fn files(path: &std::path::Path) -> usize {
+        std::fs::read_dir(path).map_or(1, |entries| entries.map(|entry| files(&entry.unwrap().path())).sum())
+    }
+    assert_eq!(files(concat!(env!("CARGO_MANIFEST_DIR"), "/minizinc").as_ref()), LIBRARY.len());
     let declarations = LIBRARY.iter().flat_map(|(_, text)| text.split("predicate ").skip(1));
     for declaration in
         declarations.filter(|text| text.split_once(')').is_some_and(|(_, rest)| rest.starts_with(';')))
@@ -238,6 +238,9 @@ fn the_library_is_whole_and_declares_only_what_is_built_in() {
         let (name, parameters) = declaration.split_once(')').unwrap().0.split_once('(').unwrap();
         let arguments = vec!["\"\""; parameters.matches(':').count()].join(",");
         let message = complaint(&format!("constraint {name}({arguments}); solve satisfy;"));
-        assert!(message.contains("argument 1 of") || name.contains("float"), "{message}");
+        assert!(
+            message.contains("argument 1 of") || name.contains("float") || name.contains("on_restart"),
+            "{message}"
+        );
     }
 }

@@ -35,8 +35,11 @@ fn users_solvers() -> Result<PathBuf, Error> {
 
 fn write_files(directory: &Path) -> io::Result<()> {
     let library = directory.join(LIBRARY_DIRECTORY);
-    fs::create_dir_all(&library)?;
-    dml_flatzinc::LIBRARY.iter().try_for_each(|(name, text)| fs::write(library.join(name), text))?;
+    for (name, text) in dml_flatzinc::LIBRARY {
+        let file = library.join(name);
+        fs::create_dir_all(file.parent().unwrap_or(&library))?;
+        fs::write(file, text)?;
+    }
     write_launcher(&directory.join(LAUNCHER), &env::current_exe()?.to_string_lossy())?;
     let configuration = json!({
         "id": "org.dml.dml",
