@@ -119,6 +119,41 @@ fn a_signal_does_the_same() {
 }
 
 #[test]
+fn what_minizinc_writes_at_the_edges_is_read() {
+    let alias = r#"{"variables": {"s": {"type": "set of int", "rhs": {"set": [[1, 2]]}}},
+        "constraints": [], "output": ["s"], "solve": {"method": "satisfy"}}"#;
+    assert_eq!(brief("edges", alias, ""), "s={1,2}|");
+    for (item, expected) in [
+        ("constraint set_in(x, 2..infinity);", "x=2|x=3|"),
+        ("constraint set_in_reif(x, -infinity..1 union 3..infinity, false);", "x=2|"),
+        ("var -infinity..1: y = x;", "x=1|"),
+        ("array [1..0] of var float: f = []; constraint int_le(x, 1);", "x=1|"),
+    ] {
+        let model = format!("var 1..3: x :: output_var; {item} solve satisfy;");
+        assert_eq!(brief("edges", &model, "-a"), format!("{expected}=========="), "{item}");
+    }
+}
+
+#[test]
+fn a_chain_of_ordered_sets_is_counted_without_search() {
+    let sets = (0..20).map(|at| format!("var set of 1..6: s{at} :: output_var;"));
+    let sizes = (0..20).map(|at| format!("constraint set_card(s{at}, 3);"));
+    let order = (1..20).map(|at| format!("constraint set_lt(s{}, s{at});", at - 1));
+    let model = String::from_iter(sets.chain(sizes).chain(order)) + "solve satisfy;";
+    let output = brief("chain", &model, "-a -s");
+    assert!(output.contains("s19={4,5,6}|==========") && output.contains("failures=0%"), "{output}");
+}
+
+#[test]
+fn limits_hold_while_a_model_is_read() {
+    let sets = (0..60).map(|at| format!("var set of 1..4000000: s{at};"));
+    let model = String::from_iter(sets) + "solve satisfy;";
+    assert_eq!(brief("huge", &model, "-t 50"), "=====UNKNOWN=====");
+    let output = solve("huge", &model, "--memory-limit 50M");
+    assert_eq!(output.status.code(), Some(4), "{}", stderr(&output));
+}
+
+#[test]
 fn bad_input_is_named_with_its_line() {
     for item in ["var float: f;", "constraint int_lin_eq([1], [], 0);"] {
         let output = solve("bad", &format!("var bool: b;\n{item}\nsolve satisfy;"), "");

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::annotation::{self, Annotation};
 use crate::layout::{Format, Output};
-use crate::model::{Model, Operand, Origin, Ranges, Term};
+use crate::model::{Model, Operand, Origin, Ranges, Term, type_name};
 use crate::names::Names;
 use crate::search::{Goal, Search};
 use crate::text::NO_FLOATS;
@@ -110,12 +110,26 @@ impl<'a> Reader<'a> {
         {
             return Err(format!("the model has no \"{name}\""));
         }
-        let mut defined = Vec::new();
+        let (mut defined, mut aliases) = (Vec::new(), Vec::new());
         for (name, item) in self.members(sections.get("variables"))? {
             let variable = self.tree(item)?;
+            // A set without a domain cannot be a variable of its own, so the name stands for its value.
+            if variable["type"] == "set of int" && variable["domain"].is_null() && !variable["rhs"].is_null()
+            {
+                aliases.push((name, item));
+                continue;
+            }
             let operand = self.variable(&variable)?;
             self.names.declare(name, operand)?;
             defined.extend(variable.get("rhs").map(|_| (operand, item)));
+        }
+        for (name, item) in aliases {
+            let variable = self.tree(item)?;
+            let operand = self.operand(&variable["rhs"])?;
+            if !self.model.has_type(operand, b't') {
+                return Err(format!("the value of `{name}` must be {}", type_name(b't')));
+            }
+            self.names.declare(name, operand)?;
         }
         for (operand, item) in defined {
             let variable = self.tree(item)?;

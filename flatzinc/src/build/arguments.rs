@@ -19,6 +19,7 @@ pub(super) struct Prepared {
     pub sizes: FxHashMap<Operand, Var>,
     /// By the Booleans of a set that is ordered.
     pub digits: FxHashMap<Vec<Var>, Vec<Var>>,
+    pub ranks: FxHashMap<Vec<Var>, Option<Var>>,
 }
 
 pub(super) struct Arguments<'a, 'b> {

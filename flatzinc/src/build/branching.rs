@@ -4,7 +4,7 @@ use super::{Builder, Plan, Posted};
 use crate::model::{Operand, Origin, Term};
 use crate::search::Goal;
 use dml_fd::{Brancher, NEG_INFINITY, Outcome, ValueChoice, Var, VarChoice};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The branchers so far.
 struct Phases {
@@ -73,7 +73,11 @@ impl Builder<'_> {
         if !enumerate {
             self.add_having(&mut phases, |origin| !origin.is_introduced, objective);
         }
-        phases.add(others(outputs.clone()), VarChoice::DomWDeg, ValueChoice::Min);
+        let members: FxHashSet<Var> =
+            self.model.set_variables.iter().flat_map(|set| &self.vars[set.members()]).copied().collect();
+        let (shown_members, shown_others) = outputs.iter().partition(|var| members.contains(var));
+        phases.add(others(shown_others), VarChoice::DomWDeg, ValueChoice::Min);
+        phases.add(others(shown_members), VarChoice::DomWDeg, ValueChoice::Max);
         let decisions = match &search.relaxed[..] {
             [] => {
                 others(phases.branchers.iter().flat_map(|brancher| brancher.vars.clone()).collect()).collect()

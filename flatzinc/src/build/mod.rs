@@ -5,6 +5,7 @@ mod branching;
 mod globals;
 mod logic;
 mod predicates;
+mod ranks;
 mod sets;
 
 pub(crate) use predicates::{PREDICATES, Predicate};

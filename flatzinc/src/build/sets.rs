@@ -1,7 +1,7 @@
 //! Constraints on sets, as constraints on the Booleans that say which values they hold.
 
 use super::arguments::Arguments;
-use super::{Built, tied};
+use super::{Built, ranks, tied};
 use crate::model::{Operand, Term};
 use dml_fd::globals::Global;
 use dml_fd::{Constraint, Halt, INFINITY, IntSet, Lit, Reify, Relation, Var};
@@ -156,6 +156,21 @@ impl Arguments<'_, '_> {
         self.builder.prepared.digits.insert(row.clone(), digits.clone());
         Ok(digits)
     }
+
+    /// The place of a set variable in the order of sets, if it has few enough values.
+    fn rank(&mut self, set: Operand, row: &Row) -> Built<Option<Var>> {
+        if !matches!(self.builder.model.term(set), Term::SetVar(_)) {
+            return Ok(None);
+        }
+        if let Some(&rank) = self.builder.prepared.ranks.get(row) {
+            return Ok(rank);
+        }
+        let size = self.size_of(set)?;
+        let (least, most) = self.builder.store.bounds(size);
+        let rank = ranks::rank(self.builder.store, row, least..=most)?;
+        self.builder.prepared.ranks.insert(row.clone(), rank);
+        Ok(rank)
+    }
 }
 
 pub(super) fn contains(a: &mut Arguments) -> Built {
@@ -218,6 +233,11 @@ pub(super) fn either(x: Lit, y: Lit, result: Lit) -> Constraint {
 
 pub(super) fn precedes(a: &mut Arguments, strict: bool) -> Built {
     let rows = a.rows(&a.operands[..2])?;
+    if let Some(left) = a.rank(a.operands[0], &rows[0])?
+        && let Some(right) = a.rank(a.operands[1], &rows[1])?
+    {
+        return Ok(Constraint::linear(vec![(1, left), (-1, right)], Relation::Le, -i64::from(strict)));
+    }
     let (left, right) = (a.digits(a.operands[0], &rows[0])?, a.digits(a.operands[1], &rows[1])?);
     Ok(Global::Lex { left, right, strict }.into())
 }

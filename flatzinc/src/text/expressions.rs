@@ -1,9 +1,10 @@
 //! Literals, names, arrays and annotations.
 
-use super::lexer::Token;
+use super::lexer::{Token, UNBOUNDED};
 use super::{Parsed, Parser};
 use crate::annotation::{Annotation, MAX_DEPTH};
 use crate::model::{Operand, Term};
+use dml_fd::INFINITY;
 
 impl Parser<'_> {
     /// Items with commas between them, up to and including the closing symbol.
@@ -19,8 +20,26 @@ impl Parser<'_> {
     }
 
     pub(super) fn int(&mut self) -> Parsed<i64> {
-        let Token::Int(value) = self.token else { return Err(self.unexpected("an integer")) };
+        let value = match self.token {
+            Token::Int(value) => value,
+            Token::Name(UNBOUNDED) => INFINITY,
+            _ => return Err(self.unexpected("an integer")),
+        };
         self.advance().map(|_| value)
+    }
+
+    /// Reads into `ranges` what follows `low..`. An infinite set with gaps is written as a union of ranges.
+    pub(super) fn ranges_from(&mut self, low: i64) -> Parsed {
+        let high = self.int()?;
+        self.ranges.clear();
+        self.ranges.push((low, high));
+        while self.accept(Token::Name("union"))? {
+            let low = self.int()?;
+            self.expect(Token::DotDot)?;
+            let high = self.int()?;
+            self.ranges.push((low, high));
+        }
+        Ok(())
     }
 
     /// Reads a set in braces into `ranges`, and tells whether it is one of integers.
@@ -56,8 +75,8 @@ impl Parser<'_> {
                 if !self.accept(Token::DotDot)? {
                     return self.model.add_int(low);
                 }
-                let high = self.int()?;
-                self.model.add_set([(low, high)].into())
+                self.ranges_from(low)?;
+                self.model.add_set(self.ranges.as_slice().into())
             }
             Token::Symbol(b'{') => match self.listed_set()? {
                 true => self.model.add_set(self.ranges.as_slice().into()),

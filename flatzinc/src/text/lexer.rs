@@ -1,6 +1,10 @@
 //! Splitting FlatZinc text into tokens, one at a time.
 
+use dml_fd::{INFINITY, NEG_INFINITY};
 use std::fmt;
+
+/// The end of a range that has none.
+pub(super) const UNBOUNDED: &str = "infinity";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
@@ -102,6 +106,10 @@ impl<'a> Lexer<'a> {
     fn number(&mut self) -> Result<Token<'a>, String> {
         let (start, negative) = (self.at, self.byte(0) == b'-');
         self.at += usize::from(!self.byte(0).is_ascii_digit());
+        if self.text[self.at..].starts_with(UNBOUNDED) {
+            self.at += UNBOUNDED.len();
+            return Ok(Token::Int(if negative { NEG_INFINITY } else { INFINITY }));
+        }
         let radix = match (self.byte(0), self.byte(1)) {
             (b'0', b'x') => 16,
             (b'0', b'o') => 8,

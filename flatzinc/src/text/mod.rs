@@ -197,10 +197,7 @@ impl<'a> Parser<'a> {
             Token::Int(_) => {
                 let low = self.int()?;
                 self.expect(Token::DotDot)?;
-                let high = self.int()?;
-                self.ranges.clear();
-                self.ranges.push((low, high));
-                Ok(Type::Within)
+                self.ranges_from(low).map(|()| Type::Within)
             }
             Token::Symbol(b'{') => Ok(if self.listed_set()? { Type::Within } else { Type::Float }),
             _ => Err(self.unexpected("a declaration, a constraint or a solve item")),
@@ -224,7 +221,7 @@ impl<'a> Parser<'a> {
         let length = self.array_length()?;
         let is_var = self.accept(Token::Name("var"))?;
         let base = self.base_type()?;
-        if is_var && base == Type::Float {
+        if is_var && base == Type::Float && length != Some(0) {
             return Err(NO_FLOATS.into());
         }
         self.expect(Token::Symbol(b':'))?;

@@ -64,6 +64,7 @@ fn post(vm: &mut Machine, _: &[Value]) -> Outcome {
         store.seed(seed);
         Ok(job().model.post(store, plan))
     })?;
+    super::loading::end();
     let posted = match outcome {
         Ok(posted) => posted.ok_or(Stop::Fail)?,
         Err(error) => return Err(vm.exception(con::FAIL, &job().progress().error.insert(error).to_string())),

@@ -1,9 +1,10 @@
 //! `dml fzn`: a FlatZinc solver that follows MiniZinc's conventions.
 
 mod job;
+mod loading;
 pub mod minizinc;
 
-use super::{program, terminal};
+use super::{program, terminal, watchdog};
 use clap::{Args, ValueHint};
 use dml::Error;
 use dml_flatzinc::{Goal, Model, Plan, Restart};
@@ -73,7 +74,7 @@ impl Arguments {
     }
 
     /// Lets MiniZinc's flags override the common ones.
-    fn configure(&self, config: &mut Config, started: Instant) {
+    fn configure(&self, config: &mut Config) {
         let has_workers = std::env::args_os().any(|word| word.to_string_lossy().starts_with("--workers"));
         config.workers = match self.parallel {
             Some(0) => config.workers,
@@ -83,7 +84,7 @@ impl Arguments {
         };
         config.seed = self.random_seed.map_or(config.seed, |seed| seed as u64);
         let limit = self.milliseconds.filter(|&limit| limit > 0).map(Duration::from_millis);
-        config.time_limit = limit.or(config.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
+        config.time_limit = limit.or(config.time_limit);
         config.primitives.push(job::PRIMITIVES);
     }
 }
@@ -113,7 +114,10 @@ fn is_overflow(error: &Error) -> bool {
 pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let started = Instant::now();
     terminal::stop_on_signals(&config.interrupt);
-    let model = read(&arguments.file)?;
+    arguments.configure(&mut config);
+    loading::watch(&config, started, arguments.statistics);
+    watchdog::start(&config);
+    let model = read(&arguments.file).inspect_err(|_| loading::end())?;
     for name in model.ignored() {
         terminal::note(&format!("Warning: the search annotation `{name}` is ignored\n"));
     }
@@ -125,7 +129,7 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
             "% read {variables} variables and {constraints} constraints in {seconds:.3} s\n"
         ));
     }
-    arguments.configure(&mut config, started);
+    config.time_limit = config.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
 
     let (goal, engine) = (model.goal(), arguments.engine(&model, config.workers));
     let (wanted, is_optimisation) = (arguments.wanted(goal), goal != Goal::Satisfy);
@@ -148,6 +152,7 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
         finished = runtime.read(result)?;
         Ok(())
     });
+    loading::end();
 
     let progress = job.progress();
     let outcome = match (&progress.error, outcome) {
