@@ -15,9 +15,11 @@
 #![forbid(unsafe_code)]
 
 mod constraint;
+mod cost;
 mod domain;
 mod meaning;
 mod model;
+mod presolve;
 mod random;
 mod terms;
 
@@ -25,5 +27,6 @@ pub use constraint::{Automaton, Constraint, Linear, Reify, Rounding, Rows, Task}
 pub use domain::{Domain, INFINITY, LARGEST};
 pub use meaning::{divide, power};
 pub use model::{Entry, Model, Phase, Pick, Role, Select};
+pub use presolve::Presolved;
 pub use random::Random;
 pub use terms::{Lit, Relation, Var, View, ceil_div, floor_div, gcd};

@@ -1,0 +1,91 @@
+//! What the search tries first: the model's phases, hints, and earlier solutions.
+
+use super::Learner;
+use crate::search::branch::{NO_TARGET, Phase};
+use crate::terms::{Side, View};
+use dml_model::{Constraint, Pick, Select, Var};
+
+impl Learner {
+    /// Follows the model's phases, then takes its decisions in order, each to the side that costs less.
+    pub(super) fn plan_branching(&mut self) {
+        let presolved = self.presolved.clone();
+        let model = &presolved.model;
+        let mut phases = Vec::new();
+        self.at_root(|loader| {
+            for phase in &model.phases {
+                phases.push(Phase {
+                    items: loader.views(&phase.items)?,
+                    select: phase.select,
+                    pick: phase.pick,
+                });
+            }
+            Ok(())
+        });
+        let own_phases = phases.len();
+        let mut leanings = vec![1; model.domains.len()];
+        for (weight, var) in model.cost_terms() {
+            leanings[var.index()] = weight.signum();
+        }
+        let leaning = |&var: &Var| {
+            let view: View = self.names.existing_view(var)?;
+            Some(if leanings[var.index()] < 0 { -view } else { view })
+        };
+        let objective = model.objective.map(|objective| objective.var);
+        let decisions =
+            model.decisions.iter().filter(|&&var| Some(var) != objective).filter_map(leaning).collect();
+        let costly = model.cost_terms().iter().filter_map(|term| leaning(&term.1)).collect();
+        phases.extend([decisions, costly].map(|items| Phase {
+            items,
+            select: Select::InOrder,
+            pick: Pick::Min,
+        }));
+        let mut is_early = vec![false; self.search.engine.state.var_count()];
+        let starts = model.constraints.iter().flat_map(|entry| starts_in(&entry.constraint));
+        for var in starts.chain(objective) {
+            self.names.existing_view(var).into_iter().for_each(|view| is_early[view.side.var()] = true);
+        }
+        let brancher = &mut self.search.brancher;
+        (brancher.phases, brancher.own_phases, brancher.is_early) = (phases, own_phases, is_early);
+        brancher.follows_targets = true;
+        self.aim_at(model.hints.iter().copied());
+    }
+
+    /// Has the search try these values first. They need not be complete, nor possible.
+    pub fn hint(&mut self, values: &[(Var, i64)]) {
+        let presolved = self.presolved.clone();
+        self.aim_at(values.iter().filter_map(|&(var, value)| presolved.assignment(var, value)));
+    }
+
+    /// The values are those of the presolved model's variables.
+    fn aim_at(&mut self, values: impl Iterator<Item = (Var, i64)>) {
+        let (state, targets) = (&self.search.engine.state, &mut self.search.brancher.targets);
+        *targets = vec![NO_TARGET; state.var_count()];
+        for (var, value) in values {
+            let Some(view) = self.names.existing_view(var).filter(|view| view.side != Side::ZERO) else {
+                continue;
+            };
+            targets[view.side.var()] = value;
+            for &(other, equal) in self.search.encodings.equals(view.side) {
+                let atom = state.atom(equal.signed(other == value));
+                if state.is_boolean(atom.side) {
+                    targets[atom.side.var()] = if atom.side.is_negated() { -atom.bound } else { atom.bound };
+                }
+            }
+        }
+    }
+
+    /// The search has just found a solution, and stays near it from now on.
+    pub(super) fn note_solution(&mut self) {
+        let state = &mut self.search.engine.state;
+        state.ticks += state.var_count() as u64;
+        self.search.brancher.targets =
+            (0..state.var_count()).map(|var| state.low(Side::of_var(var))).collect();
+    }
+}
+
+fn starts_in(constraint: &Constraint) -> Vec<Var> {
+    match constraint {
+        Constraint::Disjunctive { tasks, .. } => tasks.iter().map(|task| task.start.var).collect(),
+        _ => Vec::new(),
+    }
+}
