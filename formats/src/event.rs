@@ -17,7 +17,17 @@ pub enum Item {
     Key(String),
     /// YAML's `<<`: the value that follows supplies the keys that the table lacks.
     Merge,
+    /// Not a value: a warning about the text at its place. Remarks come before all else.
+    Remark(Remark),
     End,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remark {
+    /// A tag, as written, that has no effect on its value.
+    DroppedTag(String),
+    /// A numeral that is kept as text.
+    Numeral(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +48,7 @@ impl Malformed {
     }
 }
 
+/// The documents of a file, one after the other.
 pub type Events = Result<Vec<Event>, Malformed>;
 
 /// A numeral that the format's own grammar has accepted.

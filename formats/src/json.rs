@@ -2,8 +2,24 @@ use crate::event::{Event, Events, Item, Malformed, number};
 use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 pub fn read(text: &str) -> Events {
+    read_values(text, false)
+}
+
+/// Any number of values, one after the other.
+pub fn read_stream(text: &str) -> Events {
+    read_values(text, true)
+}
+
+fn read_values(text: &str, is_stream: bool) -> Events {
     let (mut parser, mut events, mut position) = (LowLevelJsonParser::new(), Vec::new(), 0);
+    let (mut depth, mut start) = (0, 0);
     loop {
+        if is_stream && depth == 0 {
+            if text[position..].trim_start().is_empty() {
+                return Ok(events);
+            }
+            (parser, start) = (LowLevelJsonParser::new(), position);
+        }
         let step = parser.parse_next(&text.as_bytes()[position..], true);
         let end = position + step.consumed_bytes;
         let padding = text.as_bytes()[position..end].iter().take_while(|byte| b" \t\r\n,:".contains(byte));
@@ -13,7 +29,7 @@ pub fn read(text: &str) -> Events {
             None => return Ok(events),
             Some(Err(error)) => {
                 let place = error.location();
-                let bytes = place.start.offset as usize..place.end.offset as usize;
+                let bytes = start + place.start.offset as usize..start + place.end.offset as usize;
                 return Err(Malformed::new(error.message(), bytes));
             }
             Some(Ok(JsonEvent::Null)) => Item::Null,
@@ -25,6 +41,11 @@ pub fn read(text: &str) -> Events {
             Some(Ok(JsonEvent::StartObject)) => Item::Table,
             Some(Ok(JsonEvent::EndArray | JsonEvent::EndObject)) => Item::End,
         };
+        match item {
+            Item::List | Item::Table => depth += 1,
+            Item::End => depth -= 1,
+            _ => {}
+        }
         events.push(Event { item, bytes });
     }
 }
@@ -40,6 +61,12 @@ mod tests {
         assert_eq!(&text[events[1].bytes.clone()], "\"é\"");
         assert_eq!(events[3].item, Item::Real(1.5));
         assert_eq!(events[4].item, Item::Int("123456789012345678901234567890".parse().unwrap()));
+    }
+
+    #[test]
+    fn a_stream_holds_several_values() {
+        assert_eq!(read_stream("{\"a\": 1}\n[2] ").unwrap().len(), 7);
+        assert_eq!(read_stream("{} {]").unwrap_err().bytes.start, 4);
     }
 
     #[test]

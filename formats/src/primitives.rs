@@ -1,9 +1,12 @@
-use crate::event::{Event, Item, numeral};
+use crate::event::{Event, Item, Remark, numeral};
 use crate::{json, toml, yaml};
 use dml_compiler::Diagnostic;
 use dml_compiler::bytecode::{Source, Span, con};
 use dml_vm::{Machine, Outcome, Primitive, Value};
+use std::collections::HashMap;
 use std::io::{self, IsTerminal};
+use std::ops::Range;
+use unicode_normalization::UnicodeNormalization;
 
 pub static PRIMITIVES: &[Primitive] = &[
     Primitive::pure("Data.events", 2, events),
@@ -12,43 +15,63 @@ pub static PRIMITIVES: &[Primitive] = &[
         Ok(vm.new_string(text.as_bytes()))
     }),
     Primitive::pure("Report.draw", 4, draw),
+    Primitive::pure("Unicode.compose", 1, |vm, args| {
+        let text: String = vm.text(args[0])?.nfc().collect();
+        Ok(vm.new_string(text.as_bytes()))
+    }),
+    Primitive::pure("Unicode.lower", 1, |vm, args| {
+        let text = vm.text(args[0])?.to_lowercase();
+        Ok(vm.new_string(text.as_bytes()))
+    }),
 ];
 
-/// `(format, text)` gives a list of `(sign, content, start, stop)`. Malformed text gives one
-/// event, with the sign `!` and a message.
+/// `(format, text)` gives a vector with four slots for each event: its sign, its content, its start and
+/// its stop. Malformed text gives one event, with a message. The library's `Data` names the signs.
 fn events(vm: &mut Machine, args: &[Value]) -> Outcome {
     let (format, text) = (vm.text(args[0])?, vm.text(args[1])?);
     let events = match format.as_str() {
         "json" => json::read(&text),
+        "jsonl" => json::read_stream(&text),
         "yaml" => yaml::read(&text),
         "toml" => toml::read(&text),
         _ => return Err(vm.exception(con::FAIL, &format!("unknown data format {format}"))),
     };
-    let values = match events {
-        Ok(events) => events.into_iter().map(|event| event_value(vm, event, None)).collect(),
-        Err(error) => {
-            vec![event_value(vm, Event { item: Item::Text(error.message), bytes: error.bytes }, Some("!"))]
-        }
+    let (mut slots, mut keys) = (Vec::new(), HashMap::new());
+    let mut add = |vm: &mut Machine, (sign, content): (u8, Value), bytes: Range<usize>| {
+        let (start, stop) = (vm.new_int(bytes.start as i64), vm.new_int(bytes.end as i64));
+        slots.extend([vm.new_int(sign.into()), content, start, stop]);
     };
-    Ok(vm.new_list(&values))
+    match events {
+        Ok(events) => {
+            for Event { item, bytes } in events {
+                let signed = signed(vm, item, &mut keys);
+                add(vm, signed, bytes);
+            }
+        }
+        Err(error) => {
+            let message = vm.new_string(error.message.as_bytes());
+            add(vm, (b'!', message), error.bytes);
+        }
+    }
+    Ok(vm.new_vector(&slots))
 }
 
-fn event_value(vm: &mut Machine, event: Event, sign: Option<&str>) -> Value {
-    let (own_sign, content) = match event.item {
-        Item::Null => ("null", Value::UNIT),
-        Item::Bool(truth) => (if truth { "true" } else { "false" }, Value::UNIT),
-        Item::Int(int) => ("int", vm.new_big(int)),
-        Item::Real(real) => ("real", vm.new_real(real)),
-        Item::Text(text) => ("text", vm.new_string(text.as_bytes())),
-        Item::Key(key) => ("key", vm.new_string(key.as_bytes())),
-        Item::Merge => ("merge", Value::UNIT),
-        Item::List => ("list", Value::UNIT),
-        Item::Table => ("table", Value::UNIT),
-        Item::End => ("end", Value::UNIT),
-    };
-    let sign = vm.new_string(sign.unwrap_or(own_sign).as_bytes());
-    let (start, stop) = (vm.new_int(event.bytes.start as i64), vm.new_int(event.bytes.end as i64));
-    vm.new_tuple(&[sign, content, start, stop])
+/// Keys repeat a great deal, so equal ones share a string.
+fn signed(vm: &mut Machine, item: Item, keys: &mut HashMap<String, Value>) -> (u8, Value) {
+    match item {
+        Item::Null => (b'n', Value::UNIT),
+        Item::Bool(truth) => (if truth { b't' } else { b'f' }, Value::UNIT),
+        Item::Int(int) => (b'i', vm.new_big(int)),
+        Item::Real(real) => (b'r', vm.new_real(real)),
+        Item::Text(text) => (b's', vm.new_string(text.as_bytes())),
+        Item::Key(key) => (b'k', *keys.entry(key).or_insert_with_key(|key| vm.new_string(key.as_bytes()))),
+        Item::Merge => (b'<', Value::UNIT),
+        Item::Remark(Remark::DroppedTag(tag)) => (b'T', vm.new_string(tag.as_bytes())),
+        Item::Remark(Remark::Numeral(numeral)) => (b'N', vm.new_string(numeral.as_bytes())),
+        Item::List => (b'[', Value::UNIT),
+        Item::Table => (b'{', Value::UNIT),
+        Item::End => (b'.', Value::UNIT),
+    }
 }
 
 /// `(isError, message, labels, help)`, where a label is `((name, text), start, stop, remark)`.

@@ -1,6 +1,6 @@
 //! YAML 1.2, except that a numeral whose spelling a number would lose, such as `007` or `1.10`, is text.
 
-use crate::event::{Event, Events, Item, Malformed, number};
+use crate::event::{Event, Events, Item, Malformed, Remark, number};
 use num_bigint::BigInt;
 use saphyr_parser::{Event as Token, Marker, Parser, ScalarStyle, Tag};
 use std::collections::HashMap;
@@ -8,6 +8,7 @@ use std::ops::Range;
 
 /// Aliases of aliases can multiply a few lines beyond any memory.
 const MOST_COPIED_EVENTS: usize = 2_000_000;
+const MOST_COPIED_MEGABYTES: usize = 200;
 
 /// A list or table that has not ended yet.
 struct Collection {
@@ -22,9 +23,12 @@ struct Reader {
     events: Vec<Event>,
     open: Vec<Collection>,
     anchored: HashMap<usize, Range<usize>>,
+    remarks: Vec<Event>,
     copied: usize,
+    copied_bytes: usize,
 }
 
+/// Documents with nothing in them are left out, unless there is no other.
 pub fn read(text: &str) -> Events {
     // The parser counts characters.
     let offsets: Vec<usize> = text.char_indices().map(|(offset, _)| offset).collect();
@@ -38,6 +42,7 @@ pub fn read(text: &str) -> Events {
     if reader.events.is_empty() {
         reader.events.push(Event { item: Item::Null, bytes: 0..0 });
     }
+    reader.events.splice(0..0, reader.remarks);
     Ok(reader.events)
 }
 
@@ -46,15 +51,32 @@ impl Reader {
         self.open.last().is_some_and(|collection| collection.is_table && collection.items.is_multiple_of(2))
     }
 
+    fn remark(&mut self, remark: Remark, bytes: &Range<usize>) {
+        self.remarks.push(Event { item: Item::Remark(remark), bytes: bytes.clone() });
+    }
+
+    /// `usual` are the core schema's tags that say no more than the value does.
+    fn drop_tag(&mut self, tag: Option<&Tag>, usual: &[&str], bytes: &Range<usize>) {
+        let written = match tag {
+            Some(tag) if tag.is_yaml_core_schema() => {
+                (!usual.contains(&tag.suffix.as_str())).then(|| format!("!!{}", tag.suffix))
+            }
+            Some(tag) if is_named(tag) => Some(format!("!{}", tag.suffix)),
+            _ => None,
+        };
+        if let Some(written) = written {
+            self.remark(Remark::DroppedTag(written), bytes);
+        }
+    }
+
     fn take(&mut self, token: Token, bytes: Range<usize>) -> Result<(), Malformed> {
         let first_event = self.events.len();
         let starts_value =
             matches!(token, Token::SequenceStart(..) | Token::MappingStart(..) | Token::Alias(_));
         let has_content =
-            starts_value || matches!(&token, Token::Scalar(text, ..) if !matches!(&**text, "" | "~"));
-        if self.open.is_empty() && first_event > 0 {
-            let second = Malformed::new("a second document starts here; give each a file of its own", bytes);
-            return if has_content { Err(second) } else { Ok(()) };
+            starts_value || matches!(&token, Token::Scalar(text, style, ..) if !is_nothing(text, *style));
+        if self.open.is_empty() && !has_content {
+            return Ok(());
         } else if starts_value && self.wants_key() {
             return Err(Malformed::new("a key must be plain text", bytes));
         }
@@ -65,10 +87,17 @@ impl Reader {
                     true => Item::Key(text.into_owned()),
                     false => scalar(&text, style, tag.as_deref(), &bytes)?,
                 };
+                self.drop_tag(tag.as_deref(), &["str", "int", "float", "bool", "null", "merge"], &bytes);
+                if let (Item::Text(text), ScalarStyle::Plain, None) = (&item, style, &tag)
+                    && is_numeral(text)
+                {
+                    self.remark(Remark::Numeral(text.clone()), &bytes);
+                }
                 self.events.push(Event { item, bytes });
                 self.finish(first_event, anchor);
             }
-            Token::SequenceStart(anchor, _) | Token::MappingStart(anchor, _) => {
+            Token::SequenceStart(anchor, ref tag) | Token::MappingStart(anchor, ref tag) => {
+                self.drop_tag(tag.as_deref(), &["seq", "map"], &bytes);
                 let is_table = matches!(token, Token::MappingStart(..));
                 self.open.push(Collection { first_event, anchor, is_table, items: 0 });
                 self.events.push(Event { item: if is_table { Item::Table } else { Item::List }, bytes });
@@ -99,8 +128,11 @@ impl Reader {
             return Err(Malformed::new("this alias is inside the value that it names", bytes));
         };
         self.copied += original.len();
-        if self.copied > MOST_COPIED_EVENTS {
-            return Err(Malformed::new("the aliases in this file expand to too much data", bytes));
+        self.copied_bytes += self.events[original.clone()].iter().map(text_size).sum::<usize>();
+        if self.copied > MOST_COPIED_EVENTS || self.copied_bytes > MOST_COPIED_MEGABYTES << 20 {
+            let limits = format!("{MOST_COPIED_EVENTS} values or {MOST_COPIED_MEGABYTES} MB");
+            let message = format!("the aliases in this file expand to too much data, more than {limits}");
+            return Err(Malformed::new(message, bytes));
         }
         let first_event = self.events.len();
         self.events.extend_from_within(original);
@@ -110,6 +142,27 @@ impl Reader {
         self.finish(first_event, 0);
         Ok(())
     }
+}
+
+fn text_size(event: &Event) -> usize {
+    match &event.item {
+        Item::Text(text) | Item::Key(text) => text.len(),
+        _ => 0,
+    }
+}
+
+fn is_nothing(text: &str, style: ScalarStyle) -> bool {
+    style == ScalarStyle::Plain && matches!(text, "" | "~")
+}
+
+fn is_named(tag: &Tag) -> bool {
+    !tag.suffix.is_empty() && tag.suffix != "!"
+}
+
+/// Whether the core schema takes the text for a decimal number.
+fn is_numeral(text: &str) -> bool {
+    let is_part = |byte: u8| byte.is_ascii_digit() || b"+-.eE".contains(&byte);
+    text.bytes().all(is_part) && text.parse::<f64>().is_ok()
 }
 
 fn scalar(
@@ -125,7 +178,7 @@ fn scalar(
             "bool" | "null" => plain(text),
             _ => None,
         },
-        Some(tag) if !tag.suffix.is_empty() && tag.suffix != "!" => {
+        Some(tag) if is_named(tag) => {
             return Err(Malformed::new(
                 format!("the tag !{} has no meaning here", tag.suffix),
                 bytes.clone(),
@@ -170,7 +223,16 @@ mod tests {
     use super::*;
 
     fn items(text: &str) -> Vec<Item> {
-        read(text).unwrap().into_iter().map(|event| event.item).collect()
+        let all = read(text).unwrap().into_iter().map(|event| event.item);
+        all.filter(|item| !matches!(item, Item::Remark(_))).collect()
+    }
+
+    #[test]
+    fn what_other_readers_take_otherwise_gets_a_remark() {
+        let first = |text| read(text).unwrap().remove(0).item;
+        assert_eq!(first("a: 0.50"), Item::Remark(Remark::Numeral("0.50".into())));
+        assert_eq!(first("a: !GetAtt [b]"), Item::Remark(Remark::DroppedTag("!GetAtt".into())));
+        assert_eq!(first("a: !!seq ['0.50', !!str 007, 1.2.3, 0.5]"), Item::Table);
     }
 
     #[test]
@@ -203,8 +265,8 @@ mod tests {
     }
 
     #[test]
-    fn a_second_document_is_refused_unless_empty() {
-        assert!(read("a: 1\n---\nb: 2").is_err());
+    fn documents_follow_each_other_unless_empty() {
+        assert_eq!(items("---\n---\na: 1\n---\nb: 2"), [items("a: 1"), items("b: 2")].concat());
         assert_eq!(items("---\na: 1\n---\n"), items("a: 1"));
     }
 }
