@@ -71,6 +71,26 @@ fn tables_as_spreadsheets_save_them_give_the_clean_result() {
 }
 
 #[test]
+fn columns_may_be_aligned_with_spaces() {
+    let hosts = "NAME   CPU   MEMORY   NODE ZONE\nbig    4     8Gi      east\nsüd    1.5   2Gi      west\n";
+    let items = "NAMESPACE   NAME   CPU      MEMORY   NODE ZONE
+shop        db     3.5      6Gi      <none>
+shop        web    1.5               west
+lab         web    <none>   512Mi    east
+";
+    let run = allocate("aligned", hosts, items, &[]);
+    assert_eq!(run.stdout, "item,host\nshop/db,big\nshop/web,süd\nlab/web,big\n", "{}", run.stderr);
+}
+
+#[test]
+fn windows_letters_are_kept_and_unicode_spellings_are_one_name() {
+    let run = allocate("windows", "name,cpu\nn,4\n", b"name,cpu\n\x8akoda \x80,1\n", &[]);
+    assert_eq!(run.stdout, "item,host\nŠkoda €,n\n");
+    let items = "name,cpu,apart\na,1,caf\u{e9}\nb,1,cafe\u{301}\n";
+    assert_ends(&allocate("spellings", "name,cpu\nn,4\n", items, &[]), 3, "to be apart");
+}
+
+#[test]
 fn a_bad_cell_is_named_by_its_row() {
     for (from, to, message) in [
         ("web", "db", "items.csv, row 3: \"db\" is already the name of row 2"),

@@ -268,10 +268,13 @@ fn solutions_optima_and_conflicts_agree_with_brute_force() {
         let first = resolve("puzzle.sf", &source, &[]);
         if expected.is_empty() {
             assert_eq!(first.status, 3, "{source}");
-            let is_named = |n: usize| first.err.contains(&format!("rule{n}"));
-            assert!(puzzle.solutions(is_named).is_empty(), "{}", first.err);
-            for spare in (0..puzzle.rules.len()).filter(|&n| is_named(n)) {
-                assert!(!puzzle.solutions(|n| n != spare && is_named(n)).is_empty(), "{}", first.err);
+            assert!(first.err.contains("Error: no solution"), "{}", first.err);
+            for conflict in first.err.split("Error: no solution").skip(1) {
+                let is_named = |n: usize| conflict.contains(&format!("rule{n}"));
+                assert!(puzzle.solutions(is_named).is_empty(), "{}", first.err);
+                for spare in (0..puzzle.rules.len()).filter(|&n| is_named(n)) {
+                    assert!(!puzzle.solutions(|n| n != spare && is_named(n)).is_empty(), "{}", first.err);
+                }
             }
             continue;
         }
