@@ -3,6 +3,7 @@
 //! Values cross as packets. What the workers share is in the crate `dml_team`; this module joins it to the
 //! machine, and `stdlib/dml/parallel` and `stdlib/dml/search` decide what is done with it.
 
+mod board;
 mod cluster;
 mod identity;
 mod learning;
@@ -51,6 +52,9 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Pool.news", 1, pools::news),
     Primitive::effect("Pool.cancel", 1, pools::cancel),
     Primitive::effect("Pool.close", 1, pools::close),
+    Primitive::effect("Board.open", 3, board::open),
+    Primitive::effect("Board.exchange", 3, board::exchange),
+    Primitive::effect("Seat.exchange", 3, board::exchange_at_seat),
     Primitive::effect("Seat.join", 2, seats::join),
     Primitive::effect("Seat.take", 1, seats::take),
     Primitive::effect("Seat.poll", 1, seats::poll),

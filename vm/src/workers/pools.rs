@@ -33,7 +33,7 @@ impl Drop for Pools {
 }
 
 impl Machine {
-    fn search(&mut self, id: Value) -> Outcome<(u64, Arc<Pool>)> {
+    pub(super) fn search(&mut self, id: Value) -> Outcome<(u64, Arc<Pool>)> {
         let id = self.int(id)? as u64;
         let pool = self.workers.pools.searches.get(&id).map(|search| (id, search.pool.clone()));
         pool.ok_or_else(|| self.exception(con::FAIL, "the search has ended"))
@@ -54,24 +54,35 @@ impl Machine {
 pub(super) fn open(vm: &mut Machine, args: &[Value]) -> Outcome {
     let tasks: Vec<_> = vm.list(args[1])?.into_iter().map(|task| vm.pack_result(task)).collect();
     let least_cost = vm.option(args[2])?.map(|cost| vm.int(cost)).transpose()?;
-    let (is_saved, workers, mut helpers) = (vm.bool(args[3])?, vm.worker_count(), cluster::free_helpers());
+    let (is_saved, workers, helpers) = (vm.bool(args[3])?, vm.worker_count(), cluster::free_helpers());
     let job = (helpers > 0).then(|| vm.pack(args[0], Purpose::Job));
     // No binding reaches another process.
-    if job.as_ref().is_some_and(|job| !job.variables.is_empty()) {
-        helpers = 0;
-    }
+    let job = job.filter(|job| job.variables.is_empty()).map(|job| job.bytes.into());
+    let seats = workers + if job.is_some() { helpers } else { 0 };
+    let pool = Pool::new(tasks.clone(), least_cost, seats, is_saved);
+    Ok(register(vm, pool, tasks, workers, job))
+}
 
-    let (id, team) = (vm.serial(), vm.team());
-    let pool = Arc::new(Pool::new(tasks.clone(), least_cost, workers + helpers, is_saved));
+/// Invites so many workers to a new pool, sends the job to the other ranks if it is given, and returns the
+/// pool's number.
+pub(super) fn register(
+    vm: &mut Machine,
+    pool: Pool,
+    tasks: Vec<Bytes>,
+    workers: usize,
+    job: Option<Bytes>,
+) -> Value {
+    let (id, team, pool) = (vm.serial(), vm.team(), Arc::new(pool));
+    let has_helpers = job.is_some();
     let seats = (0..workers).map(|number| ((id, number), LocalSeat { pool: pool.clone(), number }));
     team.invitations.lock().extend(seats);
-    if let Some(job) = job.filter(|_| helpers > 0) {
+    if let Some(job) = job {
         team.post.hold();
-        let job = (build_digest(&vm.program), job.bytes.into());
+        let job = (build_digest(&vm.program), job);
         cluster::share(pool.clone(), workers, job, Box::new(move || team.post.release()));
     }
-    vm.workers.pools.searches.insert(id, Search { pool, open: tasks, has_helpers: helpers > 0 });
-    Ok(Value::small(id as i64))
+    vm.workers.pools.searches.insert(id, Search { pool, open: tasks, has_helpers });
+    Value::small(id as i64)
 }
 
 /// Waits until there is some.

@@ -58,11 +58,11 @@ impl Machine {
         self.workers.seats[index].as_mut().map_or(crate::raise(con::SUBSCRIPT), Ok)
     }
 
-    fn seat(&mut self, seat: Value) -> Outcome<&mut Box<dyn Seat>> {
+    pub(super) fn seat(&mut self, seat: Value) -> Outcome<&mut Box<dyn Seat>> {
         self.occupied(seat)?.seat.as_mut().map_or(crate::raise(con::SUBSCRIPT), Ok)
     }
 
-    fn pack_option(&mut self, option: Value) -> Outcome<Option<Bytes>> {
+    pub(super) fn pack_option(&mut self, option: Value) -> Outcome<Option<Bytes>> {
         Ok(self.option(option)?.map(|content| self.pack_result(content)))
     }
 }

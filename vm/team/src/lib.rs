@@ -3,11 +3,13 @@
 //! - [`post`] carries messages between workers, and knows when all of them are idle.
 //! - [`links`] is one worker's side of the variables that have crossed to others.
 //! - [`pool`] holds the open paths, the bound and the results of one parallel search.
+//! - [`board`] holds what the members of a portfolio tell each other.
 //! - [`checkpoint`] saves searches, and [`cluster`] lets other processes take seats in pools.
 //!
-//! Every lock and atomic comes from `sync`, so that `tests/loom.rs` checks this very code.
+//! Every lock and atomic comes from `sync`, so that `tests/loom*.rs` check this very code.
 #![forbid(unsafe_code)]
 
+pub mod board;
 pub mod checkpoint;
 pub mod cluster;
 pub mod ledger;

@@ -5,6 +5,7 @@
 //! gives up the shallow end of its stack. So a busy worker takes no lock and writes no shared memory.
 
 use crate::Bytes;
+use crate::board::{Board, Note};
 use crate::ledger::{Report, Tally};
 use crate::sync::{AtomicBool, AtomicI64, AtomicUsize, Mutex};
 use crossbeam::utils::CachePadded;
@@ -64,6 +65,8 @@ pub struct Pool {
     state: Mutex<State>,
     signals: CachePadded<Signals>,
     is_saved: bool,
+    /// Only a portfolio has one. It closes when the pool is cancelled.
+    board: Option<Board>,
 }
 
 impl State {
@@ -90,7 +93,21 @@ impl Pool {
             news: Some(News::default()),
             caller: None,
         };
-        Pool { state: Mutex::new(state), signals: CachePadded::new(signals), is_saved }
+        Pool { state: Mutex::new(state), signals: CachePadded::new(signals), is_saved, board: None }
+    }
+
+    /// A pool whose tasks are the places at a board, all but the caller's.
+    pub fn with_board(places: Vec<Bytes>, in_lockstep: bool) -> Pool {
+        let seats = places.len();
+        Pool { board: Some(Board::new(seats + 1, in_lockstep)), ..Pool::new(places, None, seats, false) }
+    }
+
+    /// As [`Board::exchange`]. To one who has no place at a board, it is closed.
+    pub fn exchange(&self, member: usize, note: &Note, waker: Waker) -> Option<Note> {
+        match self.board.as_ref().filter(|board| member < board.size()) {
+            Some(board) => board.exchange(member, note, waker),
+            None => Some(Note { is_closed: true, ..Note::default() }),
+        }
     }
 
     /// How many more workers wait than there are tasks.
@@ -168,10 +185,12 @@ impl Pool {
             news.error = news.error.take().or(error);
             self.signals.cancelled.store(true, Relaxed);
         });
+        self.board.iter().for_each(Board::close);
     }
 
     pub fn cancel(&self) {
         self.change(|_| self.signals.cancelled.store(true, Relaxed));
+        self.board.iter().for_each(Board::close);
     }
 
     /// `None` if the waker will be called.

@@ -1,6 +1,7 @@
 //! A worker's view of a pool, in this process or in another.
 
 use crate::Bytes;
+use crate::board::Note;
 use crate::ledger::Report;
 use crate::pool::{Pool, Take, Waker};
 use std::sync::Arc;
@@ -18,6 +19,8 @@ pub trait Seat {
     /// Cheap enough to call after every dive.
     fn signals(&mut self) -> Signals;
     fn report(&mut self, report: Report);
+    /// As [`Pool::exchange`].
+    fn exchange(&mut self, member: usize, note: &Note, waker: Waker) -> Option<Note>;
     fn leave(self: Box<Self>, error: Option<Bytes>);
 }
 
@@ -38,6 +41,10 @@ impl Seat for LocalSeat {
 
     fn report(&mut self, report: Report) {
         self.pool.report(self.number, report);
+    }
+
+    fn exchange(&mut self, member: usize, note: &Note, waker: Waker) -> Option<Note> {
+        self.pool.exchange(member, note, waker)
     }
 
     fn leave(self: Box<Self>, error: Option<Bytes>) {

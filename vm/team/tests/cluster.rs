@@ -2,6 +2,7 @@
 #![cfg(not(loom))]
 
 use crossbeam::channel::{Receiver, Sender, unbounded};
+use dml_team::board::Note;
 use dml_team::cluster::{Coordinator, Helper, Network};
 use dml_team::ledger::{Report, Tally};
 use dml_team::pool::{Pool, Take};
@@ -80,4 +81,41 @@ fn helpers_explore_each_leaf_once() {
 #[test]
 fn a_helper_with_another_program_is_named() {
     assert!(search_twice(&[7, 8]).iter().all(|(_, refused)| *refused == Some(2)));
+}
+
+#[test]
+fn helpers_keep_step_at_a_board() {
+    const ROUNDS: u8 = 5;
+    let (outboxes, inboxes): (Vec<_>, Vec<_>) = (0..3).map(|_| unbounded()).unzip();
+    let network = |rank: usize| Channels { rank, inbox: inboxes[rank].clone(), outboxes: outboxes.clone() };
+    let note = |member: u8, round: u8| Note { rumours: vec![[member, round].into()], ..Note::default() };
+    std::thread::scope(|scope| {
+        for rank in 1..3 {
+            let network = network(rank);
+            scope.spawn(move || {
+                let mut helper = Helper::new(rank, network);
+                let mut seat = helper.next_job(Some(7)).unwrap().seat;
+                let Take::Task(place) = seat.take(Box::new(|| {})) else { panic!("no place") };
+                let mut post =
+                    |round| seat.exchange(place[0].into(), &note(place[0], round), Box::new(|| {}));
+                (0..).find(|&round| post(round).unwrap().is_closed);
+                seat.leave(None);
+            });
+        }
+        let network = network(0);
+        let coordinator = Coordinator::start(2, move || network);
+        let pool = Arc::new(Pool::with_board(vec![[1].into(), [2].into()], true));
+        coordinator.share(pool.clone(), 0, (7, [][..].into()), Box::new(|| {}));
+        for round in 0..ROUNDS {
+            let news = loop {
+                let (ring, bell) = unbounded();
+                match pool.exchange(0, &note(0, round), Box::new(move || ring.send(()).unwrap())) {
+                    Some(news) => break news,
+                    None => bell.recv().unwrap(),
+                }
+            };
+            let before = round.checked_sub(1).into_iter().flat_map(|round| [note(1, round), note(2, round)]);
+            assert_eq!(news.rumours, before.flat_map(|note| note.rumours).collect::<Vec<_>>());
+        }
+    });
 }

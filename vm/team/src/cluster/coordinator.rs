@@ -3,7 +3,8 @@
 use super::Network;
 use super::message::Message;
 use crate::Bytes;
-use crate::pool::{NO_BOUND, Pool, Take};
+use crate::board::Note;
+use crate::pool::{NO_BOUND, Pool, Take, Waker};
 use crate::wire::Wire;
 use crossbeam::channel::{Sender, unbounded};
 use parking_lot::Mutex;
@@ -120,6 +121,8 @@ struct Relay<'a> {
     seated: usize,
     /// The ranks for which the pool may now have an answer.
     woken: Arc<Mutex<VecDeque<usize>>>,
+    /// By rank: the member and its note, if it waits for the board and not for a task.
+    notes: Vec<Option<(usize, Note)>>,
     last_asked: (usize, Instant),
     told_bound: i64,
     told_cancel: bool,
@@ -140,6 +143,7 @@ impl<'a> Relay<'a> {
             activities: std::iter::once(Activity::Left).chain(vec![Activity::Idle; helpers]).collect(),
             seated: helpers,
             woken: Arc::default(),
+            notes: vec![None; helpers + 1],
             last_asked: (0, Instant::now()),
             told_bound: NO_BOUND,
             told_cancel: false,
@@ -159,7 +163,7 @@ impl<'a> Relay<'a> {
             }
             self.pass_on_signals();
             let woken = std::mem::take(&mut *self.woken.lock());
-            woken.into_iter().for_each(|rank| self.take_for(rank));
+            woken.into_iter().for_each(|rank| self.answer(rank));
             self.ask_for_work();
             self.traffic.lock().busy += began.elapsed();
             std::thread::sleep((heard.elapsed() / 2).min(LONGEST_NAP));
@@ -198,6 +202,7 @@ impl<'a> Relay<'a> {
                 }
                 self.pool.report(self.first_seat + rank - 1, report);
             }
+            Some(Message::Note(member, note)) => self.exchange_for(rank, member, note),
             Some(Message::Leave(error)) => self.leave(rank, error),
             _ => {
                 self.traffic.lock().refused = Some(rank);
@@ -212,12 +217,27 @@ impl<'a> Relay<'a> {
         self.pool.leave(error);
     }
 
-    fn take_for(&mut self, rank: usize) {
+    fn waker(&self, rank: usize) -> Waker {
         let woken = self.woken.clone();
-        let task = match self
-            .pool
-            .take(self.first_seat + rank - 1, Box::new(move || woken.lock().push_back(rank)))
-        {
+        Box::new(move || woken.lock().push_back(rank))
+    }
+
+    fn answer(&mut self, rank: usize) {
+        match self.notes[rank].take() {
+            Some((member, note)) => self.exchange_for(rank, member, note),
+            None => self.take_for(rank),
+        }
+    }
+
+    fn exchange_for(&mut self, rank: usize, member: usize, note: Note) {
+        match self.pool.exchange(member, &note, self.waker(rank)) {
+            Some(news) => self.send(rank, &Message::Note(member, news).to_bytes()),
+            None => self.notes[rank] = Some((member, note)),
+        }
+    }
+
+    fn take_for(&mut self, rank: usize) {
+        let task = match self.pool.take(self.first_seat + rank - 1, self.waker(rank)) {
             Take::Wait => return,
             Take::Done => None,
             Take::Task(task) => {

@@ -3,6 +3,7 @@
 use super::Network;
 use super::message::Message;
 use crate::Bytes;
+use crate::board::Note;
 use crate::ledger::Report;
 use crate::pool::{NO_BOUND, Take, Waker};
 use crate::seat::{Seat, Signals};
@@ -130,6 +131,17 @@ impl Seat for RemoteSeat {
         self.signals.wanted &= report.given.is_none();
         self.signals.bound = self.signals.bound.min(report.best.as_ref().map_or(NO_BOUND, |best| best.0));
         self.line.send(&Message::Report(report));
+    }
+
+    /// Waits for the answer, so that two long messages never block each other.
+    fn exchange(&mut self, member: usize, note: &Note, _: Waker) -> Option<Note> {
+        self.line.send(&Message::Note(member, note.clone()));
+        loop {
+            match self.line.wait() {
+                Message::Note(_, news) => return Some(news),
+                message => self.note(&message),
+            }
+        }
     }
 
     fn leave(self: Box<Self>, error: Option<Bytes>) {

@@ -1,6 +1,7 @@
 //! What the coordinator and its helpers say to each other.
 
 use crate::Bytes;
+use crate::board::Note;
 use crate::ledger::Report;
 use crate::wire::Wire;
 
@@ -20,6 +21,8 @@ pub enum Message {
     Leave(Option<Bytes>),
     /// In place of taking a seat: the helper's program is not the coordinator's.
     Refuse,
+    /// A member's note for the board, or the answer to it.
+    Note(usize, Note),
 }
 
 impl Wire for Message {
@@ -35,6 +38,7 @@ impl Wire for Message {
             Message::Report(report) => (7, report.to_bytes()),
             Message::Leave(error) => (8, error.to_bytes()),
             Message::Refuse => (9, Vec::new()),
+            Message::Note(member, note) => (10, (*member, note.clone()).to_bytes()),
         };
         out.push(tag);
         out.extend(content);
@@ -52,6 +56,7 @@ impl Wire for Message {
             7 => Message::Report(Wire::read(input)?),
             8 => Message::Leave(Wire::read(input)?),
             9 => Message::Refuse,
+            10 => Message::Note(Wire::read(input)?, Wire::read(input)?),
             _ => return None,
         })
     }
