@@ -26,12 +26,14 @@ mod load;
 mod propagator;
 mod propagators;
 #[allow(dead_code)]
+mod relax;
 mod search;
 mod state;
 mod terms;
 
 pub use engine::Statistics;
 pub use learner::{Answer, Learner, Setting};
+pub use relax::{RelaxationReport, Relaxing};
 pub use search::branch::Branching;
 pub use search::restarts::Restarts;
 

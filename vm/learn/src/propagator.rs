@@ -83,6 +83,11 @@ pub trait Propagator: Any {
         false
     }
 
+    /// Of a guide, at the root's fixpoint and before each decision: whether it wants to run first.
+    fn wants_turn(&mut self, _state: &State) -> bool {
+        false
+    }
+
     /// At a fixpoint, when the search follows its guides: an open atom to decide.
     fn suggest(&mut self, _state: &mut State) -> Option<Atom> {
         None

@@ -226,6 +226,12 @@ impl Engine {
         self.slots.get(id as usize).map(|slot| &*slot.propagator)
     }
 
+    /// At a fixpoint: wakes the first guide that wants to run, and says whether there is one.
+    pub(crate) fn offer_turns(&mut self) -> bool {
+        let wants_turn = |&id: &u32| self.slots[id as usize].propagator.wants_turn(&self.state);
+        self.guides.iter().copied().find(wants_turn).map(|id| self.wake(id)).is_some()
+    }
+
     /// The first decision that a guide suggests.
     pub(crate) fn suggestion(&mut self) -> Option<Atom> {
         self.guides.iter().find_map(|&id| self.slots[id as usize].propagator.suggest(&mut self.state))

@@ -2,9 +2,11 @@
 
 mod advice;
 mod checking;
+mod relaxing;
 
 use crate::engine::Statistics;
 use crate::load::{Loader, Names};
+use crate::relax::Relaxing;
 use crate::search::branch::Branching;
 use crate::search::restarts::{Pace, Restarts};
 use crate::search::{Search, Verdict};
@@ -37,6 +39,8 @@ pub enum Setting {
     /// The share of decisions that are taken at random.
     Randomness(f64),
     Seed(u64),
+    /// How much work the linear relaxation gets. [`Branching::Guided`] follows it.
+    Relaxing(Relaxing),
 }
 
 pub struct Learner {
@@ -51,6 +55,8 @@ pub struct Learner {
     loaded_vars: usize,
     /// In the checking mode, the planted solution of the presolved model.
     planted: Vec<i64>,
+    /// The number of the propagator that is the linear relaxation, once that is made.
+    relaxation: Option<u32>,
 }
 
 impl Learner {
@@ -69,6 +75,7 @@ impl Learner {
             assumed: Default::default(),
             loaded_vars: 0,
             planted: Vec::new(),
+            relaxation: None,
         };
         learner.at_root(|loader| loader.load());
         learner.plan_branching();
@@ -102,6 +109,7 @@ impl Learner {
             Setting::FollowHint(follows) => search.brancher.follows_targets = follows,
             Setting::Decay(decay) => search.engine.order.decay = decay.clamp(0.5, 1.0),
             Setting::Randomness(share) => search.brancher.randomness = share,
+            Setting::Relaxing(relaxing) => self.relax(relaxing),
             Setting::Seed(seed) => search.brancher.random = Random::new(seed),
         }
     }

@@ -135,6 +135,8 @@ impl Search {
         if self.engine.wants_reduction() && !self.focus.is_entered() {
             self.engine.backtrack(0);
             self.is_refuted = self.engine.reduce().is_err();
+        } else if (level == 0 || level as usize >= self.assumed.len()) && self.engine.offer_turns() {
+            return None;
         } else if self.focus.is_waiting() {
             return self.enter_focus(deadline);
         } else if let Some(&assumption) = self.assumed.get(level as usize) {

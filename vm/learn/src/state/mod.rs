@@ -103,6 +103,8 @@ pub struct State {
     pub(crate) running: u32,
     /// Work done so far. A tick is about one look at a literal or a term.
     pub ticks: u64,
+    /// How often a bound has moved at the root.
+    pub(crate) root_changes: u64,
     /// Whether something was refuted only because it needed a value past [`LARGEST`].
     pub has_overflowed: bool,
 }
@@ -127,6 +129,7 @@ impl Default for State {
             refused: (Atom::TRUE, Reason::Given),
             running: 0,
             ticks: 0,
+            root_changes: 0,
             has_overflowed: false,
         }
     }
@@ -331,6 +334,7 @@ impl State {
         self.trail.push(Entry { side, previous, old, bound, reason, level });
         if level == 0 {
             self.root_lows[side.index()] = bound;
+            self.root_changes += 1;
         }
         let mut mark = |lit: Lit| {
             self.truths[lit.index()] = 1;

@@ -4,7 +4,7 @@
 
 mod generate;
 
-use dml_learn::{Answer, Branching, Learner, Restarts, Setting};
+use dml_learn::{Answer, Branching, Learner, Relaxing, Restarts, Setting};
 use dml_model::{Lit, Model, Presolved, Relation};
 use generate::{Generator, enumerate};
 use std::sync::Arc;
@@ -29,6 +29,8 @@ fn learner(generator: &mut Generator, planted: Option<&[i64]>) -> Learner {
     learner.set(Setting::Restarts([Restarts::Luby(1), Restarts::Glue(2), Restarts::Never][random.below(3)]));
     learner.set(Setting::FollowHint(random.chance(0.5)));
     learner.set(Setting::Randomness([0.0, 0.5][random.below(2)]));
+    learner
+        .set(Setting::Relaxing([Relaxing::Never, Relaxing::WhereItPays, Relaxing::Always][random.below(3)]));
     learner
 }
 

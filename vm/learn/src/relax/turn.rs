@@ -1,0 +1,104 @@
+//! One turn of the relaxation: solve, infer, and tighten.
+
+use super::{Relaxation, Solved, Status};
+use crate::state::{Outcome, State};
+
+/// A turn gives the simplex about so many units, so that slices of the search end on time.
+const TURN_WORK: u64 = 1_000_000;
+/// Each kind of cut gets so many units in a round, and so many for each coefficient in the pool.
+const ROUND_WORK: (u64, u64) = (500_000, 30);
+/// Below the root, the pool is searched once the simplex has spent so many units for each of its coefficients.
+const SEARCH_PRICE: u64 = 4;
+/// Below the root, slack rows are reviewed after so many solves.
+const REVIEW_PERIOD: u64 = 16;
+/// The cost must be above what is allowed by this much, absolutely and relatively, before a proof is tried.
+const MARGIN: (f64, f64) = (1e-4, 1e-10);
+
+impl Relaxation {
+    pub(super) fn take_turn(&mut self, state: &mut State) -> Outcome {
+        let is_root = state.level() == 0;
+        let is_within = self.mirror.update(state, &mut self.lp);
+        let allowed =
+            self.goal.as_ref().map_or(f64::INFINITY, |goal| goal.cost_up_to(state.max(goal.view)) as f64);
+        if self.status == Status::Optimal && is_within && allowed == self.allowed_cost {
+            return Ok(());
+        }
+        if !is_root {
+            self.rounds.interrupt(self.lp.spent());
+        }
+        self.allowed_cost = allowed;
+        self.lp.simplex.set_cut_off(allowed + MARGIN.0 + MARGIN.1 * allowed.abs());
+        let solved = self.lp.solve(TURN_WORK);
+        self.status = if solved == Solved::Paused { Status::Unsolved } else { Status::Lost };
+        match solved {
+            Solved::Optimal => self.use_optimum(state),
+            Solved::Paused if is_root => self.bound_cost(state),
+            Solved::CutOff => {
+                self.guide.note_refutation(allowed);
+                self.bound_cost(state)
+            }
+            Solved::Infeasible => {
+                self.guide.note_refutation(allowed);
+                let sum = self.prover.derive(&self.lp, &[], self.lp.simplex.farkas());
+                sum.map_or(Ok(()), |sum| self.prover.apply(state, &self.mirror.links, None, sum))
+            }
+            Solved::Paused | Solved::Unbounded | Solved::Unstable => Ok(()),
+        }
+    }
+
+    fn use_optimum(&mut self, state: &mut State) -> Outcome {
+        let is_root = state.level() == 0;
+        let bound = self.lp.simplex.objective();
+        let is_integral = !self.guide.list_fractions(&mut self.lp, &self.mirror.links);
+        let is_search_due = self.lp.simplex.work() > self.searched_at + SEARCH_PRICE * self.lp.pool_size();
+        if is_root || self.can_narrow(self.allowed_cost - bound) {
+            self.bound_cost(state)?;
+        }
+        self.status = Status::Unsolved;
+        if is_root || is_integral || is_search_due {
+            self.searched_at = self.lp.simplex.work();
+            if self.lp.activate_violated() {
+                return Ok(());
+            }
+        }
+        self.guide.note_optimum(bound);
+        self.report.solves += 1;
+        let work = ROUND_WORK.0 + ROUND_WORK.1 * self.lp.pool_size();
+        if is_root && self.rounds.begin(self.lp.spent(), bound) {
+            if self.separator.separate(&mut self.lp, work) > 0 {
+                self.lp.review();
+                self.lp.trim_pool();
+                return Ok(());
+            }
+            self.rounds.rest(self.lp.spent());
+        } else if (is_integral || is_search_due) && self.separator.separate_tours(&mut self.lp, work) > 0 {
+            return Ok(());
+        } else if self.report.solves.is_multiple_of(REVIEW_PERIOD) {
+            self.lp.review();
+        }
+        self.status = Status::Optimal;
+        Ok(())
+    }
+
+    /// Whether some reduced cost would narrow its column within this gap.
+    fn can_narrow(&mut self, gap: f64) -> bool {
+        let simplex = &self.lp.simplex;
+        self.lp.work += self.lp.columns.len() as u64;
+        (0..self.lp.columns.len()).any(|column| {
+            let (lower, upper) = simplex.bounds(column);
+            lower < upper && simplex.reduced_cost(column).abs() * (upper - lower) > gap
+        })
+    }
+
+    /// Draws what follows from the present duals, which need not be optimal.
+    fn bound_cost(&mut self, state: &mut State) -> Outcome {
+        let Some(goal) = &self.goal else { return Ok(()) };
+        let simplex = &self.lp.simplex;
+        let tight = (0..simplex.row_count()).filter(|&row| !simplex.is_row_slack(row));
+        let duals: Vec<(u32, f64)> =
+            tight.map(|row| (row as u32, simplex.dual(row))).filter(|dual| dual.1 != 0.0).collect();
+        self.lp.work += 3 * simplex.row_count() as u64;
+        let sum = self.prover.derive(&self.lp, &goal.terms, &duals);
+        sum.map_or(Ok(()), |sum| self.prover.apply(state, &self.mirror.links, Some(goal), sum))
+    }
+}
