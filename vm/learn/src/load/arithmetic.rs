@@ -48,7 +48,7 @@ impl Loader<'_> {
     }
 
     /// A new variable within bounds that may be too large to count as bounds.
-    fn new_wide_var(&mut self, low: i128, high: i128) -> Outcome<View> {
+    pub(super) fn new_wide_var(&mut self, low: i128, high: i128) -> Outcome<View> {
         let low = if low < -i128::from(LARGEST) { -INFINITY } else { clamp(low).min(LARGEST) };
         let high = if high > LARGEST.into() { INFINITY } else { clamp(high).max(-LARGEST) };
         self.new_var(low, high)

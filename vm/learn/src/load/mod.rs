@@ -1,10 +1,14 @@
 //! Putting a model in the kernel.
 
 mod arithmetic;
+mod diagram;
+mod distinct;
 mod indexing;
 mod linear;
 mod logic;
 mod names;
+mod scheduling;
+mod table;
 
 pub use names::Names;
 
@@ -82,7 +86,25 @@ impl Loader<'_> {
                 let (index, result) = (self.view(*index)?, self.view(*result)?);
                 self.post_lookup(index, items, result)
             }
-            global => unimplemented!("{global:?}"),
+            Constraint::Distinct(items) => self.views(items).and_then(|items| self.post_distinct(&items)),
+            Constraint::Table { items, rows } => {
+                self.views(items).and_then(|items| self.post_table(&items, rows))
+            }
+            Constraint::Regular { items, automaton } => {
+                self.views(items).and_then(|items| self.post_regular(&items, automaton))
+            }
+            Constraint::Inverse([forth, back]) => {
+                let (forth, back) = (self.views(forth)?, self.views(back)?);
+                self.post_inverse(&forth, &back)
+            }
+            Constraint::Circuit { successors, partial } => {
+                self.views(successors).and_then(|successors| self.post_circuit(&successors, *partial))
+            }
+            Constraint::Disjunctive { tasks, strict } => self.post_disjunctive(tasks, *strict),
+            Constraint::Cumulative { tasks, capacity } => {
+                self.view(*capacity).and_then(|capacity| self.post_cumulative(tasks, capacity))
+            }
+            Constraint::Diffn { boxes, strict } => self.post_diffn(boxes, *strict),
         }
     }
 

@@ -23,11 +23,13 @@ pub struct Names {
     pub(super) truths: FxHashMap<Row, Lit>,
     /// While loading: the number of clauses spent on constraints that could have done without them.
     pub(super) optional_clauses: usize,
+    pub(super) scheduling: super::scheduling::Shared,
 }
 
 impl Names {
     pub(super) fn forget_shared(&mut self) {
         self.truths = FxHashMap::default();
+        self.scheduling = Default::default();
     }
 
     /// The view that a variable has, unless it is only a literal.

@@ -15,8 +15,7 @@ pub struct Generator {
 impl Generator {
     /// Variables whose domains have at most `assignments` combinations, or else just `count` of them.
     pub fn new(seed: u64, count: usize, assignments: Option<u64>) -> Generator {
-        let mut generator =
-            Generator { random: Random::new(seed), model: Model::default(), kinds: KINDS.min(14) };
+        let mut generator = Generator { random: Random::new(seed), model: Model::default(), kinds: KINDS };
         let mut room = assignments.unwrap_or(u64::MAX);
         for _ in 0..count {
             let domain = generator.domain(assignments.is_none());
