@@ -11,8 +11,8 @@ pub fn describe(fault: &Fault, machine: &Machine) -> Diagnostic {
     match fault {
         Fault::Uncaught { exception, trace } => uncaught(exception, trace, machine.sources()),
         Fault::Deadlock(waiting) => deadlock(waiting),
-        Fault::TimeLimit => Diagnostic::error("stopped by the time limit"),
-        Fault::Interrupted => Diagnostic::error("interrupted"),
+        Fault::TimeLimit => stopped("stopped by the time limit", machine.stopped_with()),
+        Fault::Interrupted => stopped("interrupted", machine.stopped_with()),
         Fault::MemoryLimit => Diagnostic::error(format!(
             "stopped by the memory limit of {} MB",
             machine.config.memory_limit >> 20
@@ -21,6 +21,12 @@ pub fn describe(fault: &Fault, machine: &Machine) -> Diagnostic {
         Fault::Exit(status) => Diagnostic::error(format!("the program exited with status {status}")),
         Fault::Output(error) => unwritable(error),
     }
+}
+
+fn stopped(reason: &str, result: Option<&str>) -> Diagnostic {
+    let help =
+        |result| format!("the search's result so far is {result}\nhandle Search.Stopped to go on with it");
+    Diagnostic { help: result.map(help), ..Diagnostic::error(reason) }
 }
 
 pub fn unwritable(error: &std::io::Error) -> Diagnostic {

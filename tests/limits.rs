@@ -106,3 +106,47 @@ fn a_hosts_time_limit_holds_inside_one_operation_on_huge_integers() {
         assert!(matches!(error.fault(), Some(dml::Fault::TimeLimit)), "{operation}: {error}");
     }
 }
+
+#[test]
+fn walking_a_stream_takes_linear_time() {
+    let from = "fun from n = byneed (fn () => if n > 200000 then [] else n :: from (n + 1))
+                fun raising n = byneed (fn () => if n > 500 then raise Div else n :: raising (n + 1))";
+    for walk in [
+        "List.nth (from 0, 200000)",
+        "Vector.length (Vector.fromList (from 1))",
+        "valOf (Search.one (fn () => List.nth (from 0, 200000)))",
+        "List.nth (raising 0, 600) handle Div => 200000",
+    ] {
+        let output = dml().args(["--time-limit", "30", "-e", &format!("{from}; {walk}")]).output().unwrap();
+        assert_eq!(stdout(&output), "200000\n", "{walk}: {}", stderr(&output));
+    }
+}
+
+#[test]
+fn a_stopped_search_that_nobody_handles_shows_its_result() {
+    let program = "Engine.maximize (Engine.limit [Engine.Nodes 50] Engine.depthFirst) (fn () => FD.list (9, 0, 99), hd)";
+    assert_stopped(["--time-limit", "30"], program, "SOME [");
+}
+
+#[test]
+fn a_limit_on_address_space_is_shared_out() {
+    for flag in ["-v", "-d"] {
+        let run = |program: &str| {
+            let script = format!("ulimit {flag} 1500000; exec \"$0\" --workers 8 -e \"$1\"");
+            let mut shell = std::process::Command::new("sh");
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_dml"), program]).output().unwrap()
+        };
+        let small = run("Search.Parallel.count (fn () => FD.list (4, 0, 9))");
+        assert_eq!(stdout(&small), "10000\n", "{}", stderr(&small));
+        let runaway = run("Search.Parallel.one (fn () => let fun deeper n = 1 + deeper n in deeper 0 end)");
+        assert_eq!(runaway.status.code(), Some(4), "{}", stderr(&runaway));
+    }
+}
+
+#[test]
+fn an_inherited_rank_silences_no_other_command() {
+    let run =
+        |arguments: &[&str]| dml().envs([("PMI_RANK", "1"), ("PMI_SIZE", "2")]).args(arguments).output();
+    assert_eq!(stdout(&run(&["-e", "1 + 1"]).unwrap()), "2\n");
+    assert!(stdout(&run(&["fzn", "tests/programs/flatzinc/truncated-mod.fzn"]).unwrap()).contains("-----"));
+}

@@ -107,11 +107,15 @@ pub fn main() -> ExitCode {
 fn run(line: CommandLine) -> Result<(), Error> {
     let mut config = line.flags.config();
     config.arguments = line.arguments;
-    let mut cluster = dml_vm::workers::Cluster::join();
-    if cluster.is_helper() {
-        let files =
-            if let Some(Command::Run { program, .. }) = &line.command { &program.files } else { &line.files };
-        return ranks::help(&mut cluster, files, config);
+    // Only programs in files run on several ranks. Any other command ignores a rank that it has inherited.
+    let files = match &line.command {
+        Some(Command::Run { program, .. }) => &program.files[..],
+        None if line.eval.is_none() => &line.files[..],
+        _ => &[],
+    };
+    let mut cluster = (!files.is_empty()).then(dml_vm::workers::Cluster::join);
+    if let Some(cluster) = cluster.as_mut().filter(|cluster| cluster.is_helper()) {
+        return ranks::help(cluster, files, config);
     }
     let Some(command) = line.command else {
         return match line.eval {

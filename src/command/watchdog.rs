@@ -15,6 +15,11 @@ const TIME_TO_END: Duration = Duration::from_secs(5);
 const MEMORY_ALLOWANCE: usize = 64 << 20;
 
 pub fn start(config: &Config) {
+    if dml_vm::ration::is_in_force() {
+        // Rust aborts when the system refuses memory, which a limit on address space makes it do.
+        let always = std::sync::Arc::new(true.into());
+        let _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 4, always);
+    }
     let (config, started) = (config.clone(), Instant::now());
     let watch = move || {
         let message = loop {

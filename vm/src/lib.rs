@@ -17,6 +17,7 @@ mod machine;
 mod output;
 mod primitive;
 mod primitives;
+pub mod ration;
 mod reals;
 mod show;
 mod spaces;

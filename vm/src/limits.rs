@@ -97,6 +97,7 @@ impl Machine {
         self.config.interrupt.requested.store(false, Relaxed);
         self.config.interrupt.noticed.store(false, Relaxed);
         self.limits = Limits::start(&self.config);
+        self.warnings().forget_errors();
     }
 
     /// Whether the time limit or an interrupt has struck. The caller then gets time to report.
@@ -170,20 +171,4 @@ impl Machine {
         let too_much = bytes > self.config.memory_limit.min(8 * u32::MAX as usize);
         if too_much { Err(Stop::Halt(Box::new(Fault::MemoryLimit))) } else { Ok(()) }
     }
-}
-
-/// Half of the machine's memory, or of its container's.
-pub(crate) fn default_memory_limit() -> usize {
-    let read = |path: &str, word: usize| {
-        std::fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse::<usize>().ok()
-    };
-    let physical = read("/proc/meminfo", 1).map_or(8 << 30, |kilobytes| kilobytes * 1024);
-    physical.min(read("/sys/fs/cgroup/memory.max", 0).unwrap_or(physical)) / 2
-}
-
-/// The last resort, when the system refuses the address space that the limit allows.
-#[cold]
-pub(crate) fn exit_out_of_memory() -> ! {
-    eprintln!("dml: out of memory");
-    std::process::exit(4)
 }

@@ -5,9 +5,10 @@ use crate::collect::Collector;
 use crate::dispatch::Core;
 use crate::fault::Fault;
 use crate::heap::{Heap, Static};
-use crate::limits::{self, Interrupt, Limits};
+use crate::limits::{Interrupt, Limits};
 use crate::output::Output;
 use crate::primitive::Primitive;
+use crate::ration;
 use crate::spaces::Spaces;
 use crate::store::Trail;
 use crate::tell::{Lowering, Telling};
@@ -53,7 +54,7 @@ impl Default for Config {
             workers: std::thread::available_parallelism().map_or(1, usize::from),
             seed: 0,
             time_limit: None,
-            memory_limit: limits::default_memory_limit(),
+            memory_limit: ration::default_memory_limit(),
             interrupt: Interrupt::default(),
             stress_collector: false,
         }
@@ -97,6 +98,7 @@ pub struct Machine {
     pub(crate) workers: Workers,
     /// The instructions that the latest exception has passed, innermost first.
     pub(crate) trace: Vec<Address>,
+    pub(crate) stopped_with: Option<String>,
     pub(crate) screened: crate::primitives::Screened,
     pub(crate) search_tree: Option<Box<crate::explore::SearchTree>>,
     pub(crate) statistics: Statistics,
@@ -108,7 +110,8 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(config: Config) -> Machine {
+    pub fn new(mut config: Config) -> Machine {
+        config.memory_limit = ration::memory_limit(config.memory_limit);
         let mut program = Program::default();
         let tables = crate::primitives::TABLES.iter().chain(&config.primitives);
         program.primitives.extend(tables.copied().flatten().map(|primitive| (primitive.name, *primitive)));
@@ -125,6 +128,7 @@ impl Machine {
             limits: Limits::start(&config),
             workers: Workers::default(),
             trace: Vec::new(),
+            stopped_with: None,
             screened: Default::default(),
             search_tree: None,
             statistics: Statistics::default(),
@@ -151,6 +155,11 @@ impl Machine {
     /// The sources of the loaded units, which the spans in a [`Fault`] refer to.
     pub fn sources(&self) -> &[Source] {
         &self.program.sources
+    }
+
+    /// The result so far of a search whose `Stopped` ended the latest call.
+    pub fn stopped_with(&self) -> Option<&str> {
+        self.stopped_with.as_deref()
     }
 
     pub fn warnings(&self) -> &Warnings {
@@ -214,6 +223,7 @@ impl Machine {
     /// The machine stays usable after a fault. After a deadlock the thread goes on waiting, and a
     /// later call may wake it.
     pub fn call(&mut self, function: Value, argument: Value) -> Result<Value, Fault> {
+        self.stopped_with = None;
         self.start_main(Stub::Main, &[function, argument]);
         let ending = self.schedule();
         self.enter(Spaces::TOP);

@@ -59,7 +59,7 @@ impl Warnings {
         let key =
             (place.unwrap_or_else(|| warning.message.clone()), warning.help.clone().unwrap_or_default());
         if !self.given.lock().insert(key) {
-            return Ok(());
+            return self.outcome();
         } else if self.policy == Policy::Keep {
             self.kept.lock().push(warning.render(sources, false));
             return Ok(());
@@ -71,11 +71,17 @@ impl Warnings {
         let colour =
             io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let _ = io::stderr().write_all(warning.render(sources, colour).as_bytes());
+        self.outcome()
+    }
+
+    fn outcome(&self) -> Outcome<()> {
+        if self.is_strict() { Err(Stop::Halt(Box::new(Fault::Exit(BAD_INPUT)))) } else { Ok(()) }
+    }
+
+    /// The REPL goes on after an error, and must say why it refuses the same input again.
+    pub(crate) fn forget_errors(&self) {
         if self.is_strict() {
-            // The REPL goes on, and must refuse the same input again.
             self.given.lock().clear();
-            return Err(Stop::Halt(Box::new(Fault::Exit(BAD_INPUT))));
         }
-        Ok(())
     }
 }

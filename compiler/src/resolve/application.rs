@@ -54,6 +54,7 @@ impl Resolver<'_, '_> {
                 .with_label(last.span, "put it in parentheses, or a `;` before it");
             self.report(error);
         }
+        self.check_dropping_call(head, arguments);
         let mut callee = self.callee(head);
         if let Callee::Value(Value::Variable(_, Some(parameters)), _) = &callee {
             self.check_call(head, parameters, arguments);

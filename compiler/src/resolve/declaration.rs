@@ -92,6 +92,9 @@ impl Resolver<'_, '_> {
         let (plain, recursive) = bindings.split_at(first_recursive.unwrap_or(bindings.len()));
         let mut declared = Vec::new();
         for binding in plain {
+            if matches!(binding.pattern.kind, PatKind::Wildcard) {
+                self.check_dropped(&binding.value);
+            }
             self.value_binding(&binding.pattern, &binding.value, &mut declared);
         }
         if !recursive.is_empty() {

@@ -47,7 +47,10 @@ impl Resolver<'_, '_> {
                 self.record(fields, span)
             }
             ExpKind::List(items) => self.list(items, span),
-            ExpKind::Sequence(items) => items.iter().fold(Atom::UNIT, |_, item| self.value(item)),
+            ExpKind::Sequence(items) => {
+                items.iter().rev().skip(1).for_each(|effect| self.check_dropped(effect));
+                items.iter().fold(Atom::UNIT, |_, item| self.value(item))
+            }
             ExpKind::Let(declarations, body) => self.scoped(|this| {
                 this.declarations(declarations);
                 this.value(body)
@@ -60,6 +63,9 @@ impl Resolver<'_, '_> {
             ExpKind::While(parts) => self.while_loop(&parts[0], &parts[1], span),
             ExpKind::Fn(rules) => self.anonymous_function(rules, span),
             ExpKind::Delayed(keyword, body) => {
+                if *keyword == Keyword::Spawn.symbol() {
+                    self.check_dropped(body);
+                }
                 let thunk = self.thunk(*keyword, body, span);
                 self.compute(Op::Primitive(*keyword), &[thunk], span)
             }
@@ -82,6 +88,7 @@ impl Resolver<'_, '_> {
             ExpKind::Sequence(items) => {
                 let Some((last, effects)) = items.split_last() else { return };
                 for effect in effects {
+                    this.check_dropped(effect);
                     this.value(effect);
                 }
                 this.deliver(last, exit);
@@ -246,6 +253,7 @@ impl Resolver<'_, '_> {
         self.jump(again, &[], span);
         self.emit(Op::Loop(again), &[], &[], span);
         self.branch(condition, false, done);
+        self.check_dropped(body);
         self.value(body);
         self.jump(again, &[], span);
         self.reach(done, span);

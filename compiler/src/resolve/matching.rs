@@ -153,7 +153,7 @@ impl Resolver<'_, '_> {
         let mut planner = Planner::new(&mut self.supply, &self.shared.program.constants, span);
         let can_fail = planner.plan(rows.collect(), fallback);
         let mut items = planner.items;
-        if tests_unrelated_places(&items) {
+        if tests_unrelated_places(&items) || repeats_a_subject(subjects) {
             self.attach_table(&mut items, subjects, arms);
         }
         if can_fail {
@@ -252,4 +252,10 @@ fn tests_unrelated_places(items: &[Item]) -> bool {
         }
     }
     false
+}
+
+/// As in `case (z, z) of`, where two places look like one.
+fn repeats_a_subject(subjects: &[Atoms]) -> bool {
+    let mut seen = rustc_hash::FxHashSet::default();
+    !subjects.iter().flatten().filter_map(|subject| subject.var()).all(|var| seen.insert(var))
 }

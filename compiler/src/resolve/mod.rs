@@ -3,6 +3,7 @@
 mod advice;
 mod application;
 mod declaration;
+mod dropped;
 mod expression;
 mod fixity;
 mod function;

@@ -9,6 +9,8 @@ use crate::propagators::interval::{self, HUGE, div_floor, gcd};
 use crate::{Constraint, Domains, Halt, Outcome, Reify, Relation, Rounding, Store, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
+const LARGEST_GROWTH: i128 = 1 << 10;
+
 type Terms = Vec<(Var, i128)>;
 
 /// `terms <= rhs`, sorted by variable.
@@ -162,6 +164,9 @@ fn inequalities(domains: &Domains, constraint: Constraint) -> Vec<Inequality> {
             .flat_map(|(var, factor)| {
                 // The product lies between the multiples of `var` by the factor's bounds, if their order is known.
                 let (min, max) = interval::of(domains, factor);
+                // A factor that grows without bound is too large for a row, and a smaller one is true as well.
+                let min = if max == HUGE { min.min(LARGEST_GROWTH) } else { min };
+                let max = if min == -HUGE { max.max(-LARGEST_GROWTH) } else { max };
                 let factors = if domains.min(var) >= 0 || min == max {
                     Some((min, max))
                 } else {
@@ -208,19 +213,31 @@ impl Creep {
             store.model.for_each_live(store, var, |prop| props.extend([prop]));
         }
         let constraints = props.into_iter().filter_map(|prop| store.model.prop(prop).describe(store));
-        let relax = |(terms, mut rhs): Inequality| {
-            let (moving, still): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| moved(term.1));
-            for (coefficient, var) in still {
-                let (least, _) =
-                    interval::corners((coefficient, coefficient), interval::of(store, var), interval::mul);
-                rhs = rhs.checked_sub(least).filter(|_| least != -HUGE)?;
-            }
-            Row::new(moving.into_iter().map(|(coefficient, var)| (var, coefficient)).collect(), rhs)
-        };
-        let rows = constraints.flat_map(|constraint| inequalities(store, constraint)).filter_map(relax);
-        let rows: Vec<Row> = rows.filter(|row| row.terms.len().pow(2) <= steps / 64).collect();
-        let mut system = System::default();
-        rows.into_iter().try_for_each(|row| system.add(&mut store.domains, row))?;
-        system.eliminate(&mut store.domains, steps / 4)
+        let constraints: Vec<_> = constraints.collect();
+        eliminate(&mut store.domains, constraints, moved, steps / 4)
     }
+}
+
+/// Eliminates the variables that are `chosen` from the linear parts of the constraints, in about so many steps.
+pub(crate) fn eliminate(
+    domains: &mut Domains,
+    constraints: impl IntoIterator<Item = Constraint>,
+    chosen: impl Fn(Var) -> bool,
+    effort: usize,
+) -> Outcome {
+    let relax = |(terms, mut rhs): Inequality| {
+        let (moving, still): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| chosen(term.1));
+        for (coefficient, var) in still {
+            let (least, _) =
+                interval::corners((coefficient, coefficient), interval::of(domains, var), interval::mul);
+            rhs = rhs.checked_sub(least).filter(|_| least != -HUGE)?;
+        }
+        Row::new(moving.into_iter().map(|(coefficient, var)| (var, coefficient)).collect(), rhs)
+    };
+    let rows =
+        constraints.into_iter().flat_map(|constraint| inequalities(domains, constraint)).filter_map(relax);
+    let rows: Vec<Row> = rows.filter(|row| row.terms.len().pow(2) <= effort / 16).collect();
+    let mut system = System::default();
+    rows.into_iter().try_for_each(|row| system.add(domains, row))?;
+    system.eliminate(domains, effort)
 }

@@ -26,6 +26,7 @@ pub mod expr;
 pub mod globals;
 mod model;
 pub mod nogoods;
+mod overflow;
 pub mod propagator;
 mod propagators;
 mod set;

@@ -25,7 +25,7 @@ impl Machine {
             .compiled_shapes
             .extend(unit.shapes.iter().map(|labels| program.shapes.intern(labels.clone())));
         if program.constructors.len().max(program.routines.len() + unit.functions.len()) > MAX_TAG {
-            crate::limits::exit_out_of_memory();
+            crate::ration::exit_out_of_memory();
         }
         program.globals.resize_with(unit.global_count as usize, || self.heap.new_static(Value::IRRELEVANT));
         self.load_code(&unit, false);

@@ -141,6 +141,13 @@ impl Program {
         names.zip(spans).map(|(name, span)| crate::fault::Frame { function: name.clone(), span }).collect()
     }
 
+    /// The instruction's own place, if that is in the user's code.
+    pub fn users_span_at(&self, address: Address) -> Option<Span> {
+        let routine = self.routine_at(address);
+        let span = *routine.function().spans.get(routine.label(address) as usize)?;
+        (!routine.is_stub && self.is_users(span)).then_some(span)
+    }
+
     pub fn is_users(&self, span: Span) -> bool {
         self.sources.get(span.source as usize).is_some_and(|source| !source.is_library)
     }

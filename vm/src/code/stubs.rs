@@ -24,6 +24,8 @@ pub(crate) enum Stub {
     Unify,
     /// `(term)`: posts a constraint once it can be.
     Post,
+    /// `(list, count, done)`: binds `done` once so many cells of the list are there, or all of them.
+    Follow,
     /// `(f, x)`: a call made by a primitive.
     Apply,
 }
@@ -64,6 +66,7 @@ pub(crate) fn stubs() -> [Function; STUB_COUNT] {
         function(3, &[&[compare], &bind_result, &end("Thread.endPending")]),
         function(2, &[&[primitive("wait", &[1]), primitive("==", &[1, 2])], &end("Thread.endPending")]),
         function(1, &[&[primitive("Tell.post", &[1])], &end("Thread.endPending")]),
+        function(3, &[&[primitive("List.follow", &[1, 2]), primitive("==", &[3, 1])], &end("Thread.end")]),
         function(2, &[&[Instr::TailCall { callee: Callee::Value(1), args: [2].into() }]]),
     ]
 }

@@ -129,7 +129,7 @@ impl Machine {
         }
         let start = self.core.cell_at(routine.entry - 1).cast_mut();
         if start.wrapping_add(cells.len()).cast() > self.core.code.end {
-            crate::limits::exit_out_of_memory();
+            crate::ration::exit_out_of_memory();
         }
         // SAFETY: the range is within the code region, and belongs to this routine.
         unsafe { start.copy_from_nonoverlapping(cells.as_ptr(), cells.len()) };

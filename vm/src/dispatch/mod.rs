@@ -125,7 +125,7 @@ pub(crate) struct Core {
 impl Core {
     pub fn new() -> Core {
         let stack = Region::reserve(8 * (STACK_WORDS + 3 * MAX_REGISTERS));
-        let code = Region::reserve(1 << 30);
+        let code = Region::reserve(2 * crate::ration::table_bytes(1 << 29));
         let mut core = Core {
             pc: code.start.cast(),
             fp: stack.start.wrapping_add(1).cast(),

@@ -41,7 +41,7 @@ impl Heap {
     /// A `tiny` nursery fills after a few objects.
     pub fn new(memory_limit: usize, tiny: bool) -> Heap {
         let nursery = Region::reserve(NURSERY_BYTES);
-        let old = Region::reserve(memory_limit.min(1 << 40).next_multiple_of(1 << 21) * 2 + (1 << 28));
+        let old = Region::reserve(crate::ration::heap_bytes(memory_limit));
         old.use_large_pages_from(8 << 20);
         Heap {
             next: nursery.start,
@@ -51,7 +51,7 @@ impl Heap {
             scanned: old.start,
             nursery,
             old,
-            statics: Region::reserve(1 << 28),
+            statics: Region::reserve(crate::ration::table_bytes(1 << 28)),
             static_count: 0,
             wants_collection: false,
         }
@@ -72,7 +72,7 @@ impl Heap {
         let unscanned = self.old_next as usize - self.scanned as usize + 8 * words;
         self.wants_collection |= words <= LARGE_WORDS || unscanned > NURSERY_BYTES;
         if words > u32::MAX as usize {
-            crate::limits::exit_out_of_memory();
+            crate::ration::exit_out_of_memory();
         }
         self.allocate_old(words)
     }
@@ -82,7 +82,7 @@ impl Heap {
         let start = self.old_next;
         self.old_next = start.wrapping_add(words);
         if self.old_next > self.old.end {
-            crate::limits::exit_out_of_memory();
+            crate::ration::exit_out_of_memory();
         }
         start
     }
@@ -170,7 +170,7 @@ impl Heap {
     pub fn new_static(&mut self, value: Value) -> Static {
         let slot = Static(self.statics.start.wrapping_add(self.static_count).cast());
         if slot.0.cast() == self.statics.end {
-            crate::limits::exit_out_of_memory();
+            crate::ration::exit_out_of_memory();
         }
         self.static_count += 1;
         self.write(slot.0, value);

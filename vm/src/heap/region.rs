@@ -22,7 +22,7 @@ impl Region {
                     return Region { map, start: range.start.cast(), end: range.end.cast() };
                 }
                 Err(_) if bytes > 16 * PAGE_MULTIPLE => bytes = (bytes / 4).next_multiple_of(PAGE_MULTIPLE),
-                Err(_) => crate::limits::exit_out_of_memory(),
+                Err(_) => crate::ration::exit_out_of_memory(),
             }
         }
     }

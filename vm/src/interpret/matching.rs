@@ -5,8 +5,9 @@ use crate::heap::Kind;
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Stop};
 use crate::store::Verdict;
+use crate::tell::Sort;
 use crate::value::Value;
-use dml_compiler::bytecode::{Instr, Label, MatchTable, Pattern};
+use dml_compiler::bytecode::{ConId, Constant, Instr, Label, MatchTable, Pattern};
 
 impl Machine {
     /// The instruction needs `open`. If the clause is decided without it, every value of it leads
@@ -18,7 +19,7 @@ impl Machine {
         table: Option<&MatchTable>,
     ) -> Outcome<Option<Label>> {
         if open != Value::IRRELEVANT {
-            let Some(table) = table else { return Err(Stop::Wait(open)) };
+            let Some(table) = table else { return self.test_without(open, instr) };
             let mut needed = self.undecided_in(table);
             if !needed.is_empty() || self.is_merged_part(open, table) {
                 needed.push(open);
@@ -27,6 +28,72 @@ impl Machine {
         }
         flow::writes(instr).for_each(|register| self.core.set(register, Value::IRRELEVANT));
         Ok(flow::otherwise(instr))
+    }
+
+    /// A match that tests one place has no table. What is known of the value may still rule the test out.
+    fn test_without(&mut self, open: Value, instr: &Instr) -> Outcome<Option<Label>> {
+        if self.is_plain(open) || self.is_telling() {
+            return Err(Stop::Wait(open));
+        }
+        let constructor = |id: ConId| {
+            let has_fields = self.program.constructors[id as usize].fields > 0;
+            Pattern::Con(id, has_fields.then(|| Box::new(Pattern::Any)))
+        };
+        let taken = |targets: &[Label], otherwise: Label| {
+            (0..targets.len() as u32).filter(|&at| targets[at as usize] != otherwise).collect::<Vec<_>>()
+        };
+        let (src, patterns): (_, Vec<Pattern>) = match *instr {
+            Instr::TestCon { src, con, .. } => (src, vec![constructor(con)]),
+            Instr::TestTuple { src, count, .. } => {
+                (src, vec![Pattern::Tuple(vec![Pattern::Any; count.into()])])
+            }
+            Instr::TestRecord { src, shape, flexible, .. } => {
+                let labels = self.program.shapes.labels(self.program.compiled_shapes[shape as usize]);
+                let fields = labels.iter().map(|label| (label.clone(), Pattern::Any)).collect();
+                (src, vec![Pattern::Record(fields, flexible)])
+            }
+            Instr::SwitchCon { src, first, ref targets, otherwise } => {
+                (src, taken(targets, otherwise).into_iter().map(|at| constructor(first + at)).collect())
+            }
+            Instr::SwitchInt { src, chars, first, ref targets, otherwise } => {
+                let literal = |at: u32| match i64::from(first) + i64::from(at) {
+                    code if chars => Pattern::Literal(Constant::Char(code as u8)),
+                    number => Pattern::Literal(Constant::Int(number.into())),
+                };
+                (src, taken(targets, otherwise).into_iter().map(literal).collect())
+            }
+            _ => return Err(Stop::Wait(open)),
+        };
+        let subject = self.core.get(src);
+        if patterns.iter().any(|pattern| self.try_clause(vec![(subject, pattern)]).is_some()) {
+            return Err(self.wait_for_any(&[open]));
+        }
+        Ok(flow::otherwise(instr))
+    }
+
+    /// False if what is known of an open value rules out a tuple, a record or an applied constructor.
+    fn may_have_shape(&mut self, open: Value, pattern: &Pattern) -> bool {
+        if let Some(options) = self.options_of(open) {
+            let may_match =
+                |option: Value| option.is_open() || self.try_clause(vec![(option, pattern)]).is_some();
+            return options.into_iter().any(may_match);
+        }
+        let Some(known) = self.features(open) else {
+            return matches!(self.sort(open), Sort::Tree | Sort::Unknown);
+        };
+        let (labels, flexible): (Vec<String>, _) = match pattern {
+            Pattern::Tuple(items) => ((1..=items.len()).map(|number| number.to_string()).collect(), false),
+            Pattern::Record(fields, flexible) => {
+                (fields.iter().map(|field| field.0.clone()).collect(), *flexible)
+            }
+            _ => return false,
+        };
+        let others = known.fields.iter().filter(|field| !labels.contains(&field.0)).count();
+        if flexible {
+            known.width.is_none_or(|width| labels.len() + others <= width)
+        } else {
+            others == 0 && known.width.is_none_or(|width| width == labels.len())
+        }
     }
 
     /// Under `tell`, a part that was taken out by cases is a new term. The table cannot speak for it, since
@@ -50,8 +117,19 @@ impl Machine {
     /// `None` if the clause cannot match.
     fn try_clause(&mut self, mut work: Vec<(Value, &Pattern)>) -> Option<Vec<Value>> {
         let (mut needed, mut literals) = (Vec::new(), Vec::new());
+        let mut at_open: Vec<(Value, &Pattern)> = Vec::new();
         while let Some((subject, pattern)) = work.pop() {
             let subject = self.deref(subject);
+            if subject.is_open() {
+                let has_parts =
+                    matches!(pattern, Pattern::Tuple(_) | Pattern::Record(..) | Pattern::Con(_, Some(_)));
+                if at_open.iter().any(|&(other, earlier)| other == subject && !overlap(earlier, pattern))
+                    || has_parts && !self.may_have_shape(subject, pattern)
+                {
+                    return None;
+                }
+                at_open.push((subject, pattern));
+            }
             match pattern {
                 Pattern::Any => {}
                 Pattern::Literal(literal) => literals.push((subject, self.constant(literal))),
@@ -89,5 +167,32 @@ impl Machine {
             Verdict::Open(variables) => needed.extend(variables),
         }
         Some(needed)
+    }
+}
+
+/// False if no value matches both. The table's patterns are shallow, so this may recurse.
+fn overlap(left: &Pattern, right: &Pattern) -> bool {
+    match (left, right) {
+        (Pattern::Any | Pattern::Opaque, _) | (_, Pattern::Any | Pattern::Opaque) => true,
+        (Pattern::Literal(left), Pattern::Literal(right)) => left == right,
+        (Pattern::Con(left, left_inner), Pattern::Con(right, right_inner)) => {
+            left == right && left_inner.iter().zip(right_inner).all(|(left, right)| overlap(left, right))
+        }
+        (Pattern::Tuple(left), Pattern::Tuple(right)) => {
+            left.len() == right.len() && left.iter().zip(right).all(|(left, right)| overlap(left, right))
+        }
+        (Pattern::Record(left, left_is_open), Pattern::Record(right, right_is_open)) => {
+            let fits = |fields: &[(String, Pattern)], others: &[(String, Pattern)], is_open: bool| {
+                fields.iter().all(|(label, inner)| {
+                    others
+                        .iter()
+                        .find(|other| other.0 == *label)
+                        .map_or(is_open, |other| overlap(inner, &other.1))
+                })
+            };
+            fits(left, right, *right_is_open) && fits(right, left, *left_is_open)
+        }
+        (Pattern::Tuple(_), Pattern::Record(..)) | (Pattern::Record(..), Pattern::Tuple(_)) => true,
+        _ => false,
     }
 }

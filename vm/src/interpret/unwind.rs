@@ -58,6 +58,9 @@ impl Machine {
 
     pub(crate) fn uncaught(&mut self, exception: Value) -> Fault {
         if self.deref(exception).constructor() == Some(con::STOPPED) {
+            const LONGEST_RESULT: usize = 1 << 16;
+            let result = self.deref(self.deref(exception).object().get(0));
+            self.stopped_with = (result != Value::UNIT).then(|| self.show_within(result, LONGEST_RESULT));
             return self.limit_fault();
         }
         let trace = self.trace.iter().flat_map(|&address| self.program.frames_at(address)).collect();

@@ -14,11 +14,13 @@ use std::time::Duration;
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("spawn", 1, |vm, args| {
+        vm.pass_label_on();
         vm.spawn(Stub::Spawn, &[args[0], Value::UNIT]);
         Ok(Value::UNIT)
     }),
     Primitive::store("thread", 1, |vm, args| {
         let result = vm.new_variable();
+        vm.pass_label_on();
         vm.spawn(Stub::Thread, &[args[0], Value::UNIT, result]);
         Ok(result)
     }),

@@ -77,23 +77,27 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     // These have no form: they give a new variable for their result.
     Primitive::store("Global.among", 2, |vm, args| {
         let (vars, values) = (vars(vm, args[0])?, set(vm, args[1])?);
-        define(vm, |count| Global::Among { vars, values, count }.into())
+        define(vm, (0, vars.len() as i64), |count| Global::Among { vars, values, count }.into())
     }),
     Primitive::store("Global.nvalue", 1, |vm, args| {
         let vars = vars(vm, args[0])?;
-        define(vm, |count| Global::NValue { vars, count }.into())
+        define(vm, (vars.len().min(1) as i64, vars.len() as i64), |count| {
+            Global::NValue { vars, count }.into()
+        })
     }),
     Primitive::store("Global.element", 2, |vm, args| {
-        let (array, index) = (vars(vm, args[0])?.into(), vm.fd_var(args[1])?);
-        define(vm, |result| Global::Element { index, offset: 0, array, result }.into())
+        let (items, index) = (vars(vm, args[0])?, vm.fd_var(args[1])?);
+        define(vm, hull(vm, &items), |result| {
+            Global::Element { index, offset: 0, array: items.into(), result }.into()
+        })
     }),
     Primitive::store("Global.minimum", 1, |vm, args| {
         let vars = some_vars(vm, args[0])?;
-        define(vm, |result| Constraint::Min { vars, result })
+        define(vm, hull(vm, &vars), |result| Constraint::Min { vars, result })
     }),
     Primitive::store("Global.maximum", 1, |vm, args| {
         let vars = some_vars(vm, args[0])?;
-        define(vm, |result| Constraint::Max { vars, result })
+        define(vm, hull(vm, &vars), |result| Constraint::Max { vars, result })
     }),
 ];
 
@@ -122,9 +126,16 @@ fn post(vm: &mut Machine, form: Value, constraint: impl Into<Constraint>) -> Out
     Ok(vm.fd_truth(truth))
 }
 
-fn define(vm: &mut Machine, definition: impl FnOnce(Var) -> Constraint) -> Outcome {
+/// The least lower bound and the greatest upper one.
+fn hull(vm: &Machine, vars: &[Var]) -> (i64, i64) {
+    let bounds = vars.iter().map(|&var| vm.domains().bounds(var));
+    bounds.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1))).unwrap_or((0, 0))
+}
+
+/// Other constraints may run first, and on a result without bounds they can chase each other for ever.
+fn define(vm: &mut Machine, (min, max): (i64, i64), definition: impl FnOnce(Var) -> Constraint) -> Outcome {
     let result = vm.with_domains(|store| {
-        let result = store.new_helper(NEG_INFINITY, INFINITY)?;
+        let result = store.new_helper(min, max)?;
         store.post(definition(result)).map(|()| result)
     })?;
     Ok(vm.fd_value(result))

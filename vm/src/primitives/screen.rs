@@ -1,6 +1,6 @@
 //! Switching constraints off by name, which is how `Explain` finds those that clash.
 //!
-//! A constraint's name is the label that its thread has set, or else its place in the user's code.
+//! A constraint's name is the label that its thread has set or inherited, or else its place in the user's code.
 
 use crate::machine::Machine;
 use crate::primitive::{Outcome, Primitive};
@@ -72,6 +72,17 @@ fn draw(vm: &mut Machine, args: &[Value]) -> Outcome {
 }
 
 impl Machine {
+    /// Gives the running thread's label to the next thread that is started.
+    #[inline]
+    pub(super) fn pass_label_on(&mut self) {
+        let space = self.spaces.here();
+        if space.screen.is_some()
+            && let Some(label) = space.cells.lookup(Key::Label(self.scheduler.age))
+        {
+            self.set_named(Key::Label(space.next_age), label);
+        }
+    }
+
     /// Whether the constraint that the running primitive would post is switched off.
     #[inline]
     pub(crate) fn is_screened_out(&mut self) -> Outcome<bool> {

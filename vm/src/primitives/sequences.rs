@@ -23,6 +23,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Ok(Value::order(vm.string(args[0])?.cmp(vm.string(args[1])?)))
     }),
     Primitive::pure("List.nth", 2, nth),
+    Primitive::store("List.follow", 2, follow),
     Primitive::pure("Vector.fromList", 1, |vm, args| vm.list(args[0]).map(|items| vm.new_vector(&items))),
     Primitive::pure("Vector.length", 1, length),
     Primitive::pure("Vector.sub", 2, item),
@@ -70,15 +71,33 @@ fn nth(vm: &mut Machine, args: &[Value]) -> Outcome {
         let items = vm.list(args[0])?;
         return vm.index_term(&items, index);
     }
-    let (mut rest, mut left) = (args[0], vm.index(index, usize::MAX)?);
+    let index = vm.index(index, usize::MAX)?;
+    let (mut rest, mut left) = (args[0], index);
     loop {
-        match vm.uncons(rest)? {
+        match vm.uncons_after(index - left, rest, left + 1)? {
             None => return raise(con::SUBSCRIPT),
             Some((head, _)) if left == 0 => return Ok(head),
             Some(_) if vm.limits.alarm.is_requested() => return Err(Stop::Retry),
             Some((_, tail)) => (rest, left) = (tail, left - 1),
         }
     }
+}
+
+/// For `Stub::Follow`, in whose registers it keeps its place. It leaves every error for the operation that waits.
+fn follow(vm: &mut Machine, args: &[Value]) -> Outcome {
+    /// So that a cyclic list ends it too.
+    const MOST_AT_ONCE: usize = 1 << 20;
+    let (mut rest, wanted) = (vm.deref(args[0]), args[1].as_count());
+    for left in (1..=wanted).rev().take(MOST_AT_ONCE) {
+        if rest.is_open() && vm.can_follow(rest) {
+            vm.core.set(1, rest);
+            vm.core.set(2, Value::count(left));
+            return Err(Stop::Wait(rest));
+        }
+        let Ok(Some((_, tail))) = vm.uncons(rest) else { break };
+        rest = vm.deref(tail);
+    }
+    Ok(Value::UNIT)
 }
 
 fn slice(vm: &mut Machine, sequence: Value, from: Value, count: Value) -> Outcome<(Object, Range<usize>)> {

@@ -6,6 +6,7 @@ use crate::primitive::{Outcome, Primitive};
 use crate::value::Value;
 use dml_compiler::Diagnostic;
 use dml_compiler::bytecode::{Source, Span};
+use dml_fd::{Store, Var};
 
 /// They count as pure, so that a warning does not change how `tell` treats the code around it.
 pub(super) const PRIMITIVES: &[Primitive] = &[
@@ -21,7 +22,31 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         vm.warn(place, &message, &cure).and(Ok(Value::UNIT))
     }),
     Primitive::pure("Warning.inText", 3, in_text),
+    Primitive::pure("Space.mayShareVariables", 1, |vm, args| {
+        let function = vm.deref(args[0]).as_kind(Kind::Closure).map(|closure| closure.tag());
+        let is_users =
+            function.is_some_and(|id| vm.program.is_users(vm.program.function(id).function().span));
+        let mut around = (0..=vm.spaces.depth()).map(|depth| vm.spaces.at_depth(depth));
+        let has_variables =
+            |domains: &Store| (0..domains.var_count() as u32).any(|at| domains.is_user(Var(at)));
+        Ok(Value::bool(is_users && around.any(|space| has_variables(&space.domains))))
+    }),
+    Primitive::pure("Space.holdsOuterVariable", 1, holds_outer_variable),
 ];
+
+/// Whether the first parts of a value hold an open finite-domain variable of a surrounding space. On another
+/// worker, all that is left of such a variable is its twin.
+fn holds_outer_variable(vm: &mut Machine, args: &[Value]) -> Outcome {
+    const MOST_PARTS: usize = 256;
+    let (mut parts, mut is_found) = (0, false);
+    vm.any_part(args, |part| {
+        let is_twin = !vm.is_main_worker() && part.as_kind(Kind::Variable).is_some();
+        is_found = is_twin || part.as_integer_variable().is_some_and(|local| local.depth < vm.spaces.depth());
+        parts += 1;
+        is_found || parts == MOST_PARTS
+    });
+    Ok(Value::bool(is_found))
+}
 
 /// `(labels, message, cure)`, where a label is `((name, text), start, stop, remark)`.
 fn in_text(vm: &mut Machine, args: &[Value]) -> Outcome {

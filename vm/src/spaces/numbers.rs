@@ -51,7 +51,7 @@ impl Numbers {
         let is_new = *number == ABSENT;
         if is_new {
             *number =
-                u32::try_from(self.values.len()).unwrap_or_else(|_| crate::limits::exit_out_of_memory());
+                u32::try_from(self.values.len()).unwrap_or_else(|_| crate::ration::exit_out_of_memory());
             self.values.push(value);
         }
         (*number as usize, is_new)

@@ -110,7 +110,7 @@ impl Holders {
         self.first.resize(self.first.len().max(held + 1), 0);
         self.edges.push((holder, self.first[held]));
         self.first[held] =
-            u32::try_from(self.edges.len()).unwrap_or_else(|_| crate::limits::exit_out_of_memory());
+            u32::try_from(self.edges.len()).unwrap_or_else(|_| crate::ration::exit_out_of_memory());
     }
 
     /// For each of the values reached, whether it is an object that leads to the child's tables.

@@ -60,7 +60,7 @@ impl Cells {
     pub fn push(&mut self, values: &[Value]) -> u32 {
         let index = self.table.len();
         values.iter().for_each(|&value| self.table.push(value));
-        u32::try_from(index).unwrap_or_else(|_| crate::limits::exit_out_of_memory())
+        u32::try_from(index).unwrap_or_else(|_| crate::ration::exit_out_of_memory())
     }
 
     #[inline]

@@ -137,6 +137,7 @@ impl Machine {
             false => other.is_in(Table::Integer) || other.is_integer(),
         };
         if !fits {
+            self.check_kinds(variable, other)?;
             return Err(Stop::Fail);
         }
         let var = self.fd_var(variable)?;

@@ -43,6 +43,9 @@ impl Machine {
                 (true, _) => self.open_equation(left, right)?,
                 (false, true) => self.open_equation(right, left)?,
             };
+            if equation == Value::FALSE {
+                self.check_kinds(left, right)?;
+            }
             all = self.and_term(all, equation);
         }
         Ok(all)

@@ -98,6 +98,12 @@ impl Machine {
         std::iter::successors(self.fork(), |fork| Fork::load(fork.outer))
     }
 
+    /// Whether an instruction around runs once for each value of something. It then also meets the values that
+    /// a match has excluded.
+    pub(super) fn is_going_by_cases(&self) -> bool {
+        self.forks().any(|fork| fork.other_start == fork.address)
+    }
+
     pub(super) fn path(&self) -> Value {
         self.fork().map_or(Value::TRUE, |fork| fork.path)
     }

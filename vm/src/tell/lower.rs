@@ -103,7 +103,8 @@ impl Machine {
             let variable = self.new_integer_variable(&IntSet::from_ranges([(0, 1)]), true)?;
             self.unify(value, variable.to_boolean())?;
         }
-        Ok(exprs.var(self.fd_var(value)?))
+        let var = self.fd_var(value)?;
+        Ok(exprs.var_of(self.domains(), var))
     }
 
     /// A Boolean that says whether two trees are equal.

@@ -8,6 +8,7 @@
 mod build;
 mod equations;
 mod fork;
+mod kinds;
 mod lower;
 mod post;
 mod rounding;

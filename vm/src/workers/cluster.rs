@@ -25,7 +25,13 @@ impl Cluster {
             Role::Unsupported(0) => {
                 eprintln!("dml: only rank 0 works, as this dml was built without the feature mpi")
             }
-            Role::Unsupported(rank) => return Cluster { rank, helper: None },
+            Role::Unsupported(rank) => {
+                eprintln!(
+                    "dml: rank {rank} does nothing, as this dml was built without the feature mpi; \
+                     outside mpirun, unset PMI_RANK and OMPI_COMM_WORLD_RANK"
+                );
+                return Cluster { rank, helper: None };
+            }
             Role::Coordinator(coordinator) => *COORDINATOR.lock() = Some(coordinator),
             Role::Alone => {}
         }

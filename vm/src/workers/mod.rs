@@ -101,6 +101,10 @@ impl Drop for Workers {
 }
 
 impl Machine {
+    pub(crate) fn is_main_worker(&self) -> bool {
+        self.workers.number == MAIN
+    }
+
     /// Whether this is the program's own machine, outside every space.
     fn is_main_level(&self) -> bool {
         self.spaces.depth() == 0 && self.workers.number == MAIN && !self.workers.is_helper

@@ -89,6 +89,10 @@ pub(super) fn register(
 pub(super) fn news(vm: &mut Machine, args: &[Value]) -> Outcome {
     let (id, pool) = vm.search(args[0])?;
     let news = vm.ask_pool(|_, waker| pool.news(waker))?;
+    if news.over && !news.complete {
+        // A worker that met a fault has sent word of it before leaving.
+        super::poll(vm).map_err(|fault| crate::Stop::Halt(Box::new(fault)))?;
+    }
     vm.workers.pools.searches.entry(id).and_modify(|search| search.open = news.open);
     if let Some(rank) = cluster::traffic().filter(|_| news.over).and_then(|traffic| traffic.refused) {
         return Err(bad_input(&format!("rank {rank} does not have the same program as rank 0")));

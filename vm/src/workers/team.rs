@@ -5,6 +5,7 @@ use super::poll;
 use crate::fault::Fault;
 use crate::limits::Limits;
 use crate::machine::{Config, Journal, Machine};
+use crate::ration;
 use dml_compiler::bytecode::Unit;
 use dml_team::post::{MAIN, Post};
 use dml_team::seat::LocalSeat;
@@ -70,19 +71,20 @@ impl Team {
 
 impl Machine {
     pub(super) fn worker_count(&self) -> usize {
-        self.config.workers.clamp(1, MOST_WORKERS)
+        ration::workers(self.config.workers.clamp(1, MOST_WORKERS))
     }
 
     pub(super) fn team(&mut self) -> Arc<Team> {
         if let Some(team) = &self.workers.team {
             return team.clone();
         }
+        let memory_limit = ration::memory_limit_of_a_worker(self.config.memory_limit, self.worker_count());
         let team = Arc::new(Team {
             post: Post::new(self.worker_count()),
             units: Mutex::default(),
             invitations: Mutex::default(),
             // The main machine's timer sets the interrupt that they all share.
-            config: Config { time_limit: None, ..self.config.clone() },
+            config: Config { time_limit: None, memory_limit, ..self.config.clone() },
             journal: self.journal.clone(),
             started: (0..self.worker_count()).map(|_| AtomicBool::new(false)).collect(),
             turn: AtomicUsize::new(0),

@@ -67,10 +67,25 @@ impl Store {
     /// Propagates to the fixpoint, or until `interrupt` is set. Each call makes some progress.
     #[inline]
     pub fn propagate_until(&mut self, interrupt: &AtomicBool) -> Outcome {
-        if self.is_at_fixpoint() {
-            return self.halted.map_or(Ok(()), Err);
+        if self.is_at_fixpoint() && self.halted.is_none() {
+            return Ok(());
         }
-        self.attempt(|store| store.settle(interrupt)).inspect_err(|_| self.retire())
+        self.propagate_plainly(interrupt).map_err(|halt| self.conclude(halt, interrupt))
+    }
+
+    fn conclude(&mut self, mut halt: Halt, interrupt: &AtomicBool) -> Halt {
+        if halt == Halt::Overflow {
+            halt = crate::overflow::reconsider(self, interrupt);
+            self.halted = Some(halt);
+        }
+        self.retire();
+        halt
+    }
+
+    /// As `propagate_until`, without a second look at an overflow.
+    #[inline]
+    pub(crate) fn propagate_plainly(&mut self, interrupt: &AtomicBool) -> Outcome {
+        self.attempt(|store| store.settle(interrupt))
     }
 
     fn settle(&mut self, interrupt: &AtomicBool) -> Outcome {

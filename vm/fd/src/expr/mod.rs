@@ -19,6 +19,7 @@
 //! ```
 
 mod flatten;
+mod least;
 mod lower;
 
 use crate::Var;
@@ -114,6 +115,8 @@ struct Node {
     posted: [bool; 2],
     /// It is used as an index, so holes matter.
     indexes: bool,
+    /// See `least`.
+    may_be_least: bool,
 }
 
 /// An arena of expressions. It remembers what it has made in a store, so [`clear`](Exprs::clear) it before
@@ -167,6 +170,7 @@ impl Exprs {
             terms,
             posted: [false; 2],
             indexes: false,
+            may_be_least: false,
         });
         Expr(self.nodes.len() as u32 - 1)
     }
@@ -225,7 +229,7 @@ impl Exprs {
         match (self.as_constant(a), self.as_constant(b)) {
             (Some(factor), _) => self.scale(b, factor),
             (_, Some(factor)) => self.scale(a, factor),
-            _ => self.push(Kind::Mul(a, b), &[a, b]),
+            _ => self.product_of_least(a, b).unwrap_or_else(|| self.push(Kind::Mul(a, b), &[a, b])),
         }
     }
 
@@ -238,6 +242,9 @@ impl Exprs {
 
     /// Rounds down. A divisor of 0 counts as 1.
     pub fn div(&mut self, a: Expr, b: Expr) -> Expr {
+        if let Some(quotient) = self.quotient_of_least(a, b) {
+            return quotient;
+        }
         let b = self.nonzero(b);
         self.binary(a, b, Kind::Div(a, b), |a, b| {
             Some(a.checked_div(b)? - i64::from(a % b != 0 && (a < 0) != (b < 0)))
@@ -246,6 +253,9 @@ impl Exprs {
 
     /// Has the divisor's sign. A divisor of 0 counts as 1.
     pub fn modulo(&mut self, a: Expr, b: Expr) -> Expr {
+        if let Some(remainder) = self.remainder_of_least(a, b) {
+            return remainder;
+        }
         let b = self.nonzero(b);
         let adjust = |rest: i64, b: i64| if rest != 0 && (rest < 0) != (b < 0) { rest + b } else { rest };
         self.binary(a, b, Kind::Mod(a, b), |a, b| Some(adjust(a.checked_rem(b)?, b)))
@@ -254,16 +264,18 @@ impl Exprs {
     pub fn abs(&mut self, a: Expr) -> Expr {
         match self.as_constant(a).and_then(i64::checked_abs) {
             Some(value) => self.constant(value),
-            None => self.push(Kind::Abs(a), &[a]),
+            None => self.abs_of_least(a).unwrap_or_else(|| self.push(Kind::Abs(a), &[a])),
         }
     }
 
     pub fn min(&mut self, a: Expr, b: Expr) -> Expr {
-        self.binary(a, b, Kind::Min(a, b), |a, b| Some(a.min(b)))
+        self.extreme_of_least(a, b, Kind::Max)
+            .unwrap_or_else(|| self.binary(a, b, Kind::Min(a, b), |a, b| Some(a.min(b))))
     }
 
     pub fn max(&mut self, a: Expr, b: Expr) -> Expr {
-        self.binary(a, b, Kind::Max(a, b), |a, b| Some(a.max(b)))
+        self.extreme_of_least(a, b, Kind::Min)
+            .unwrap_or_else(|| self.binary(a, b, Kind::Max(a, b), |a, b| Some(a.max(b))))
     }
 
     /// The item at `index`, from 0. Out of range it is the first item, or 0 if there is none.
