@@ -26,6 +26,7 @@ mod load;
 mod propagator;
 mod propagators;
 #[allow(dead_code)]
+mod reals;
 mod relax;
 mod search;
 mod state;
@@ -33,6 +34,7 @@ mod terms;
 
 pub use engine::Statistics;
 pub use learner::{Answer, Learner, Setting};
+pub use reals::{RealPart, RealSolution, has_improving_ray};
 pub use relax::{RelaxationReport, Relaxing};
 pub use search::branch::Branching;
 pub use search::restarts::Restarts;

@@ -21,6 +21,7 @@ mod meaning;
 mod model;
 mod presolve;
 mod random;
+mod reals;
 mod terms;
 
 pub use constraint::{Automaton, Constraint, Linear, Reify, Rounding, Rows, Task};
@@ -29,4 +30,5 @@ pub use meaning::{divide, power};
 pub use model::{Entry, Model, Phase, Pick, Role, Select};
 pub use presolve::Presolved;
 pub use random::Random;
+pub use reals::{MixedRow, MixedSum, Reals, Sign, Unknown};
 pub use terms::{Lit, Relation, Var, View, ceil_div, floor_div, gcd};

@@ -45,7 +45,7 @@ pub enum Setting {
 
 pub struct Learner {
     presolved: Arc<Presolved>,
-    search: Search,
+    pub(crate) search: Search,
     names: Names,
     /// The latest solution, for the variables of the presolved model.
     values: Vec<i64>,

@@ -1,0 +1,160 @@
+//! Exact numbers: fractions, and fractions with an infinitesimal part for strict inequalities.
+
+pub(super) use dashu_ratio::RBig as Rational;
+
+/// A float that prints with at most so many digits was written that way.
+const WRITTEN_DIGITS: usize = 12;
+/// A longer one below this size may be a rounded quotient, such as a third.
+const LARGEST_QUOTIENT: f64 = 1e6;
+const LARGEST_DENOMINATOR: f64 = 1e5;
+/// The relative error of a division and of printing 16 digits.
+const QUOTIENT_ERROR: f64 = 1e-15;
+
+/// The fraction that a finite float stands for: 0.1 is a tenth, and `1.0 / 3.0` is a third.
+pub(super) fn meant_by(float: f64) -> Rational {
+    if float.fract() == 0.0 && float.abs() < 1e15 {
+        return Rational::from(float as i64);
+    }
+    let text = format!("{:e}", float.abs());
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let digits = mantissa.replace('.', "");
+    let size = quotient(float.abs()).filter(|_| digits.len() > WRITTEN_DIGITS).unwrap_or_else(|| {
+        let exponent = exponent.parse().unwrap_or(0) + 1 - digits.len() as i32;
+        let whole = Rational::from(digits.parse::<u64>().unwrap_or(0));
+        let power = (0..exponent.abs()).fold(Rational::ONE, |power, _| power * Rational::from(10));
+        if exponent < 0 { whole / power } else { whole * power }
+    });
+    if float < 0.0 { -size } else { size }
+}
+
+/// The fraction with a small denominator that a positive float cannot be told from, by continued fractions.
+fn quotient(float: f64) -> Option<Rational> {
+    let (mut earlier, mut latest, mut rest) = ((0.0, 1.0), (1.0, 0.0), float);
+    while float < LARGEST_QUOTIENT {
+        let whole = rest.floor();
+        (earlier, latest) = (latest, (whole * latest.0 + earlier.0, whole * latest.1 + earlier.1));
+        if latest.1 > LARGEST_DENOMINATOR {
+            break;
+        } else if (latest.0 / latest.1 - float).abs() <= QUOTIENT_ERROR * float {
+            return Some(Rational::from(latest.0 as i64) / Rational::from(latest.1 as i64));
+        }
+        rest = 1.0 / (rest - whole);
+    }
+    None
+}
+
+/// The nearest float.
+pub(super) fn rounded(number: &Rational) -> f64 {
+    number.to_f64().value()
+}
+
+/// The greatest float that prints as no more than the number.
+pub(super) fn rounded_down(number: &Rational) -> f64 {
+    let nearest = rounded(number);
+    if nearest.is_finite() && meant_by(nearest) <= *number { nearest } else { nearest.next_down() }
+}
+
+/// `real + delta * δ`, for a δ that is positive and below every positive fraction. `x > 3` is `x >= 3 + δ`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Point {
+    pub real: Rational,
+    pub delta: Rational,
+}
+
+impl Point {
+    pub fn just_below(real: Rational) -> Point {
+        Point { real, delta: Rational::NEG_ONE }
+    }
+
+    pub fn add(&mut self, factor: &Rational, other: &Point) {
+        if !other.real.is_zero() {
+            self.real += factor * &other.real;
+        }
+        if !other.delta.is_zero() {
+            self.delta += factor * &other.delta;
+        }
+    }
+
+    pub fn minus(&self, other: &Point) -> Point {
+        Point { real: &self.real - &other.real, delta: &self.delta - &other.delta }
+    }
+
+    pub fn over(&self, divisor: &Rational) -> Point {
+        Point { real: &self.real / divisor, delta: &self.delta / divisor }
+    }
+}
+
+impl From<Rational> for Point {
+    fn from(real: Rational) -> Point {
+        Point { real, delta: Rational::ZERO }
+    }
+}
+
+/// The bounds of a variable, where it has them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Range {
+    pub lower: Option<Point>,
+    pub upper: Option<Point>,
+}
+
+impl Range {
+    pub fn at_most(upper: Point) -> Range {
+        Range { lower: None, upper: Some(upper) }
+    }
+
+    pub fn only(value: Point) -> Range {
+        Range { lower: Some(value.clone()), upper: Some(value) }
+    }
+
+    /// The end that a variable meets if it rises, or else if it falls.
+    pub fn end(&self, rises: bool) -> Option<&Point> {
+        if rises { self.upper.as_ref() } else { self.lower.as_ref() }
+    }
+
+    /// For a value outside the range, whether it has to rise.
+    pub fn violation(&self, value: &Point) -> Option<bool> {
+        if self.lower.as_ref().is_some_and(|lower| value < lower) {
+            return Some(true);
+        }
+        self.upper.as_ref().is_some_and(|upper| value > upper).then_some(false)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lower.as_ref().is_some_and(|lower| self.violation(lower).is_some())
+    }
+
+    /// Keeps the values whose product with `factor` is within `product`.
+    pub fn narrow(&mut self, factor: &Rational, product: &Range) {
+        let is_positive = *factor > Rational::ZERO;
+        let end = |rises: bool| product.end(rises == is_positive).map(|end| end.over(factor));
+        self.lower = self.lower.take().max(end(false));
+        self.upper = self.upper.take().into_iter().chain(end(true)).min();
+    }
+
+    pub fn rounded(&self) -> [f64; 2] {
+        let end = |rises, infinity: f64| {
+            self.end(rises).map_or(infinity, |end| rounded(&end.real).clamp(f64::MIN, f64::MAX))
+        };
+        [end(false, f64::NEG_INFINITY), end(true, f64::INFINITY)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_stand_for_what_was_meant() {
+        for (float, numerator, denominator) in [
+            (0.1, 1, 10),
+            (0.1 + 0.2, 3, 10),
+            (-1.0 / 3.0, -1, 3),
+            (0.1428571428571429, 1, 7),
+            (0.333333, 333_333, 1_000_000),
+            (1700000000.000001, 1_700_000_000_000_001_i64, 1_000_000_i64),
+            (2e18, 2_000_000_000_000_000_000, 1),
+        ] {
+            assert_eq!(meant_by(float), Rational::from(numerator) / Rational::from(denominator), "{float}");
+        }
+    }
+}
