@@ -68,6 +68,12 @@ impl Approx {
         Approx { value: self.value, scale: times * self.scale }
     }
 
+    /// The same number, with at least the noise of `other`.
+    pub fn as_noisy_as(self, other: Approx) -> Approx {
+        let scale = other.scale.min(WORST_CANCELLATION * self.value.abs());
+        Approx { value: self.value, scale: self.scale.max(scale) }
+    }
+
     /// The number with few decimal digits that this one cannot be told from, if there is one. A number
     /// that came of no cancellation is left alone, so that a copy equals its original.
     pub fn tidied(self) -> f64 {

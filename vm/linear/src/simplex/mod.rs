@@ -4,6 +4,7 @@
 //! column and a wish is a [`Kink`] in its cost, so neither needs error variables. Nonbasic columns may
 //! rest anywhere within their bounds; the basic ones are always recomputed from them.
 
+mod bands;
 mod column;
 mod factor;
 mod nucleus;
@@ -49,6 +50,7 @@ pub struct Simplex {
     vacant: Vec<Col>,
     /// The levels that have kinks, strongest first, and how many each has.
     levels: Vec<(u64, usize)>,
+    weights: bands::Span,
     /// A nonbasic column has moved since the basic ones were computed.
     stale: bool,
     /// A basic column may be out of its bounds.
@@ -148,6 +150,12 @@ impl Simplex {
         let column = &mut self.columns[col];
         let old = std::mem::replace(&mut column.kink, kink);
         column.note_side();
+        if let Some(kink) = &kink {
+            if self.levels.is_empty() {
+                self.weights = bands::Span::default();
+            }
+            self.weights.include(kink);
+        }
         let (old, new) = (old.map(|kink| kink.level), kink.map(|kink| kink.level));
         if old == new {
             return;

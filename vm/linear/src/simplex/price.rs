@@ -198,7 +198,24 @@ impl Simplex {
         }
     }
 
+    /// What it costs to raise each nonbasic column by one: with the slope that it has on the way down, and up.
+    fn banded_slopes(&mut self, goal: Goal) -> [Vec<Approx>; 2] {
+        [false, true].map(|rising| {
+            self.banded_costs(
+                |column| column.slope(goal, || column.above).into(),
+                |column| column.slope(goal, || column.moves_above(rising)).into(),
+            )
+        })
+    }
+
     fn price_moves(&mut self, goal: Goal) {
+        if self.weights.is_wide() && goal != Goal::Feasibility {
+            let [down, up] = self.banded_slopes(goal);
+            for option in &mut self.scratch.moves {
+                option.slope = if option.rising { up[option.col] } else { down[option.col].times(-1.0) };
+            }
+            return;
+        }
         self.price(|_, column| column.slope(goal, || column.above).into());
         let Scratch { moves, by_row, .. } = &mut self.scratch;
         for option in moves {
@@ -240,15 +257,15 @@ impl Simplex {
         costs.into_iter().map(|cost| f64::from_bits(rounded(cost))).collect()
     }
 
-    /// After `Infeasible`: bounds that cannot all hold.
-    pub fn conflict(&mut self) -> Vec<(Col, Side)> {
+    /// After `Infeasible`: bounds that cannot all hold, each with its factor in the sum that shows it.
+    pub fn conflict(&mut self) -> Vec<(Col, Side, f64)> {
         self.price(|_, column| column.slope(Goal::Feasibility, || false).into());
         let blamed = |(col, column): (Col, &Column)| {
             if column.basic {
-                return column.broken().map(|side| (col, side));
+                return column.broken().map(|side| (col, side, 1.0));
             }
             let cost = self.reduced_cost(col, Approx::ZERO).value;
-            (cost != 0.0).then_some((col, if cost > 0.0 { Side::Lower } else { Side::Upper }))
+            (cost != 0.0).then_some((col, if cost > 0.0 { Side::Lower } else { Side::Upper }, cost.abs()))
         };
         self.columns.iter().enumerate().filter_map(blamed).collect()
     }
@@ -257,13 +274,18 @@ impl Simplex {
     /// They come from complementary slackness, so they are exact and add no dense row for the cost.
     pub fn optimal_face(&mut self, level: u64) -> Vec<(Col, Side, Approx)> {
         let goal = Goal::Level(level);
+        let banded = self.weights.is_wide().then(|| self.banded_slopes(goal));
         self.price(|_, column| column.slope(goal, || column.above).into());
         let mut bounds = Vec::new();
         for (col, column) in self.columns.iter().enumerate().filter(|(_, column)| !column.is_pinned()) {
             for (side, rising) in [(Side::Lower, false), (Side::Upper, true)] {
                 let above = if column.basic { column.above } else { column.moves_above(rising) };
                 let own = column.slope(goal, || above);
-                let cost = if column.basic { 0.0 } else { self.reduced_cost(col, own.into()).value };
+                let cost = match &banded {
+                    _ if column.basic => 0.0,
+                    Some(slopes) => slopes[usize::from(rising)][col].value,
+                    None => self.reduced_cost(col, own.into()).value,
+                };
                 if if rising { cost > 0.0 } else { cost < 0.0 } {
                     bounds.push((col, side, column.value.real));
                 } else if let Some(kink) = column.corner().filter(|_| above != rising) {

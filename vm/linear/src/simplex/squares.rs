@@ -2,7 +2,7 @@
 //!
 //! Here the slopes of a kink are the weights of the squared distance on each side, and δ is ignored.
 
-use super::{Col, Column, Simplex};
+use super::{Col, Column, Simplex, bands};
 use crate::Error;
 use crate::number::{Approx, Point};
 
@@ -13,6 +13,17 @@ impl Column {
 
     fn weight(&self, above: bool) -> f64 {
         self.kink.map_or(0.0, |kink| if above { kink.slope_above } else { -kink.slope_below })
+    }
+
+    /// The weight that a short move meets.
+    fn weight_ahead(&self, rising: bool) -> f64 {
+        let offset = self.offset().value;
+        self.weight(if offset == 0.0 { rising } else { offset > 0.0 })
+    }
+
+    /// The greater weight on either side of the present value.
+    fn weight_around(&self) -> f64 {
+        self.weight_ahead(true).max(self.weight_ahead(false))
     }
 
     /// Half the derivative of the cost.
@@ -41,6 +52,9 @@ impl Simplex {
         let (mut stalled, mut idle) = (false, 0);
         for _ in 0..20_000 + 500 * self.columns.len() {
             self.refresh()?;
+            if self.weights.is_wide() && self.free_heavy_columns() {
+                previous = None;
+            }
             let Some(search) = self.descent(previous.take(), stalled) else { return Ok(()) };
             self.follow(|col, _| search.direction[col].into());
             let rates = self.scratch.by_column.iter().zip(&search.direction);
@@ -74,19 +88,41 @@ impl Simplex {
         Err(Error::Unstable)
     }
 
+    /// A light column that drags a heavy one along takes steps too small to see. So wherever it can, the
+    /// heavy one becomes nonbasic in its place. Returns whether any did.
+    fn free_heavy_columns(&mut self) -> bool {
+        let mut any = false;
+        for col in 0..self.columns.len() {
+            let lighter = self.columns[col].weight_around() / bands::WIDTH.sqrt();
+            let is_light_and_loose = |_, column: &Column| {
+                column.weight_around() < lighter && column.room(true) > 0.0 && column.room(false) > 0.0
+            };
+            any |= self.columns[col].basic && lighter > 0.0 && self.evict(col, is_light_and_loose);
+        }
+        any
+    }
+
     /// A direction for the nonbasic columns that lowers the cost. A column leaves its bound only when
     /// the free ones have little left to gain; when `stalled` it is the first that can, by Bland's rule.
     fn descent(&mut self, previous: Option<Conjugate>, stalled: bool) -> Option<Conjugate> {
+        let banded = self.weights.is_wide().then(|| self.banded_costs(Column::pull, Column::pull));
         self.price(|_, column| column.pull());
+        let stiffness = |column: &Column, rising: bool| match banded {
+            Some(_) => column.weight_ahead(rising),
+            None => column.weight(true).max(column.weight(false)),
+        };
         let mut direction = vec![0.0; self.columns.len()];
         let (mut norm, mut release) = (0.0, None::<(Col, f64)>);
         for (col, column) in self.columns.iter().enumerate().filter(|(_, column)| !column.basic) {
-            let downhill = -self.reduced_cost(col, column.pull()).value;
+            let downhill = -banded
+                .as_ref()
+                .map_or_else(|| self.reduced_cost(col, column.pull()), |costs| costs[col])
+                .value;
             if downhill == 0.0 || column.room(downhill > 0.0) == 0.0 {
                 continue;
             }
             if column.room(downhill < 0.0) > 0.0 {
-                let stiffness = column.weight(true).max(column.weight(false));
+                let stiffness = stiffness(column, downhill > 0.0);
                 direction[col] = if stiffness > 0.0 { downhill / stiffness } else { downhill };
                 norm += direction[col] * downhill;
             } else if release.is_none_or(|other| !stalled && downhill.abs() > other.1.abs()) {
@@ -94,7 +130,7 @@ impl Simplex {
             }
         }
         let steepest = direction.iter().zip(&self.columns).map(|(rate, column)| {
-            let stiffness = column.weight(true).max(column.weight(false));
+            let stiffness = stiffness(column, *rate > 0.0);
             rate.abs() * if stiffness > 0.0 { stiffness } else { 1.0 }
         });
         let steepest = steepest.fold(0.0, f64::max);

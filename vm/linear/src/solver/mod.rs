@@ -176,7 +176,7 @@ impl Solver {
     /// Where only whole numbers are lacking, there is no certificate, and every bound is suspect.
     fn blame(&mut self, has_certificate: bool) {
         let suspects: Vec<Col> = match has_certificate {
-            true => self.simplex.conflict().into_iter().map(|(col, _)| col).collect(),
+            true => self.simplex.conflict().into_iter().map(|(col, ..)| col).collect(),
             false => {
                 (0..self.roles.len()).filter(|&col| self.simplex.columns[col].upper.is_finite()).collect()
             }

@@ -271,7 +271,7 @@ impl State {
     /// The region has no inside. Either it is empty, or the bounds in the conflict are equations.
     fn flatten(&mut self) -> Result<(), Error> {
         let conflict = self.simplex.conflict();
-        let is_real = |&(col, side): &(Col, Side)| {
+        let is_real = |&(col, side, _): &(Col, Side, f64)| {
             let column = &self.simplex.columns[col];
             self.notes[col].strict[side as usize]
                 || !column.value.real.minus(column.bound(side).real).is_zero()
@@ -280,8 +280,24 @@ impl State {
             return Err(Error::Infeasible);
         }
         let before = self.trail.len();
-        for (col, side) in conflict {
-            self.pin(col, self.simplex.columns[col].bound(side).real)?;
+        // The region may have been as wide as the noise of the sum, so the equations are no surer than that.
+        let add = |sum: Approx, &(col, side, factor): &(Col, Side, f64)| {
+            let columns = &self.simplex.columns;
+            let term =
+                |sum: Approx, &(used, by): &(Col, f64)| sum.plus(factor * by, columns[used].value.real);
+            self.simplex.definition(col).iter().fold(sum.plus(factor, columns[col].bound(side).real), term)
+        };
+        let sum = conflict.iter().fold(Approx::ZERO, add);
+        for (col, side, factor) in conflict {
+            let was_pinned = self.simplex.columns[col].is_pinned();
+            let bound = self.simplex.columns[col].bound(side).real;
+            self.pin(col, bound)?;
+            if !was_pinned {
+                let only =
+                    Point::new(self.simplex.columns[col].lower.real.as_noisy_as(sum.over(factor)), 0.0);
+                self.simplex.set_bounds(col, only, only);
+                self.simplex.set_value(col, only);
+            }
         }
         if self.trail.len() > before { Ok(()) } else { Err(Error::Unstable) }
     }

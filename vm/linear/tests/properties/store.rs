@@ -325,3 +325,29 @@ fn bad_numbers_are_refused_and_change_nothing() {
     assert!(store.post(&constraint(&[(0, -1.0)], 1e300, AtMost)).is_err());
     assert_eq!(store.bounds(&Var(1).into()), Ok((f64::NEG_INFINITY, 1.0)));
 }
+
+#[test]
+fn a_region_as_narrow_as_the_noise_is_not_taken_for_empty() {
+    check_least_squares(58392);
+}
+
+#[test]
+fn a_light_penalty_decides_where_heavy_ones_cancel() {
+    for heavy in [1e13, 1e30] {
+        let penalty = |terms: &[(u32, f64)], at: f64, below, above| Penalty {
+            form: constraint(terms, -at, Equal).form,
+            below,
+            above,
+        };
+        let (x, sum) = ([(0, 1.0)], [(0, 1.0), (1, 1.0)]);
+        let light = [penalty(&x, 7.0, 1.0, 1.0), penalty(&x, 8.0, 3.0, 3.0)];
+        let mut store = store_of(2);
+        let torn = [penalty(&x, 0.0, 0.0, heavy), penalty(&x, 10.0, heavy, 0.0)];
+        store.minimise_sum(&[torn, light.clone()].concat()).unwrap();
+        assert_eq!(store.value(Var(0)), Some(8.0));
+        let mut store = store_of(2);
+        let torn = [penalty(&sum, 0.0, heavy, heavy), penalty(&sum, 10.0, heavy, heavy)];
+        store.minimise_squares(&[torn, light].concat()).unwrap();
+        assert_eq!([0, 1].map(|var| store.value(Var(var))), [Some(7.75), Some(-2.75)]);
+    }
+}
