@@ -249,6 +249,6 @@ impl Machine {
     #[inline]
     pub(crate) fn update_traps(&mut self) {
         let reads = self.telling.is_some_and(|telling| telling.is_reading());
-        self.core.trap(reads, self.spaces.depth() > 0 || self.trail.is_open());
+        self.core.trap(reads, reads || self.spaces.depth() > 0 || self.trail.is_open());
     }
 }

@@ -165,7 +165,8 @@ fn is_below(index: u64, len: u64) -> bool {
 handler! {
     fn get_item<const KIND: u8>(s) {
         let (object, index) = (s.get(s.cell().b), s.get(s.cell().c));
-        if !(is_object(object) && header_of(object) as u8 == KIND && is_below(index, header_of(object) >> 32)) {
+        let readable = if KIND == Kind::Array as u8 { (*s.vm).core.readable_array } else { KIND };
+        if !(is_object(object) && header_of(object) as u8 == readable && is_below(index, header_of(object) >> 32)) {
             std::hint::cold_path();
             return s.pass(get_in_space::<true>);
         }
@@ -193,7 +194,7 @@ handler! {
         let (vm, index) = (&*s.vm, s.get(s.cell().c));
         let local = Value(s.get(s.cell().b)).as_local();
         let content = match local.filter(|local| local.table == if ARRAY { Table::Array } else { Table::Ref }) {
-            Some(local) if ARRAY || vm.core.readable_ref != 0 => vm.local_cell(local).0,
+            Some(local) if vm.core.readable_ref != 0 => vm.local_cell(local).0,
             _ => return s.pass(super::control::primitive),
         };
         if !ARRAY {
@@ -208,7 +209,8 @@ handler! {
 handler! {
     #[inline(never)]
     fn set_ref_in_space(s) {
-        if (*s.vm).try_assign_local(Value(s.get(s.cell().b)), Value(s.get(s.cell().c))) {
+        let is_traced = (*s.vm).core.readable_ref == 0;
+        if !is_traced && (*s.vm).try_assign_local(Value(s.get(s.cell().b)), Value(s.get(s.cell().c))) {
             return s.give(Value::UNIT.0);
         }
         s.pass(super::control::primitive)

@@ -341,7 +341,7 @@ impl Machine {
         });
         let known = self.program.primitives.get(name).filter(|primitive| primitive.arity == args.len());
         let Primitive { run, effect, name, arity } = *known.unwrap_or(&MISSING);
-        let mut call = PrimitiveCall { run, effect, dst, count: arity as u8, args: [0; MAX_ARITY] };
+        let mut call = PrimitiveCall { name, run, effect, dst, count: arity as u8, args: [0; MAX_ARITY] };
         call.args[..arity].copy_from_slice(&args[..arity]);
         self.core.calls.push(call);
         cell(primitive_handler(name), &[&[dst], args].concat(), self.core.calls.len() as u64 - 1)

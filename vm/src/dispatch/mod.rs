@@ -90,6 +90,7 @@ pub(crate) enum Exit {
 
 #[derive(Clone, Copy)]
 pub(crate) struct PrimitiveCall {
+    pub name: &'static str,
     pub run: Run,
     pub effect: Effect,
     pub dst: Reg,
@@ -106,9 +107,10 @@ pub(crate) struct Core {
     fp: *mut Value,
     pub fuel: isize,
     stack_limit: *mut Value,
-    /// What a handler expects of a reference that it reads, and of a reference or an array that it
+    /// What a handler expects of a reference or an array that it reads, and of one that it
     /// writes or makes. A mode that must see those operations sets an impossible pattern.
     readable_ref: u8,
+    readable_array: u8,
     writable_ref: u64,
     writable_array: u32,
     /// The frames below the stack: a chain of segments, or `Value::EMPTY`.
@@ -132,6 +134,7 @@ impl Core {
             fuel: 0,
             stack_limit: stack.start.wrapping_add(STACK_WORDS).cast(),
             readable_ref: 0,
+            readable_array: 0,
             writable_ref: 0,
             writable_array: 0,
             below: Value::EMPTY,
@@ -145,10 +148,11 @@ impl Core {
         core
     }
 
-    /// Sends reads of references, or all writes and creations, down the slow path.
+    /// Sends reads of references and arrays, or all writes and creations, down the slow path.
     #[inline]
     pub fn trap(&mut self, reads: bool, writes: bool) {
         self.readable_ref = if reads { 0 } else { Kind::Ref as u8 };
+        self.readable_array = if reads { 0 } else { Kind::Array as u8 };
         self.writable_ref = if writes { 0 } else { header(Kind::Ref, 0, 2) };
         self.writable_array = if writes { 0 } else { Kind::Array as u32 };
     }

@@ -101,6 +101,9 @@ impl Machine {
         let (run, effect, dst, count) = (call.run, call.effect, call.dst, usize::from(call.count));
         let mut args = [Value::EMPTY; MAX_ARITY];
         args.iter_mut().zip(&call.args[..count]).for_each(|(arg, &register)| *arg = self.core.get(register));
+        if let Some(function) = self.stand_in() {
+            return self.call_stand_in(function, &args[..count]);
+        }
         if matches!(effect, Effect::Observes | Effect::World) {
             self.propagate()?;
         }

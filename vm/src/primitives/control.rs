@@ -38,7 +38,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("Tell.post", 1, |vm, args| vm.atomically(|vm| vm.post(args[0])).and(Ok(Value::UNIT))),
     Primitive::store("Constraint.build", 1, |vm, args| vm.begin_telling(Mode::Build, args[0], Value::EMPTY)),
     Primitive::store("Constraint.wish", 1, |vm, args| vm.begin_telling(Mode::Wish, args[0], Value::EMPTY)),
-    Primitive::store("Constraint.reading", 2, |vm, args| vm.begin_telling(Mode::Build, args[1], args[0])),
+    Primitive::store("Constraint.tracing", 3, |vm, args| {
+        let tracers = vm.new_tracers(args[0], args[1])?;
+        vm.begin_telling(Mode::Build, args[2], tracers)
+    }),
     Primitive::pure("Constraint.aside", 1, |vm, args| vm.call_plainly(args[0], Value::UNIT)),
     Primitive::observer("Constraint.view", 1, view_term),
     Primitive::observer("Constraint.variables", 1, |vm, args| Ok(vm.new_list(&vm.variables_in(args)))),

@@ -33,6 +33,11 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::pure("Value.fields", 1, fields),
     Primitive::pure("Value.record", 1, record),
+    Primitive::pure("Value.parts", 1, |vm, args| {
+        let parts: Vec<Value> = as_tree(vm.need(args[0])?).into_iter().flat_map(Object::fields).collect();
+        Ok(vm.new_list(&parts))
+    }),
+    Primitive::pure("Value.withParts", 2, with_parts),
     Primitive::pure("hash", 1, |vm, args| Ok(Value::small((vm.hash(args[0])? >> 2) as i64))),
     Primitive::pure("compare", 2, |vm, args| vm.total_order(args[0], args[1]).map(Value::order)),
 ];
@@ -62,6 +67,16 @@ fn record(vm: &mut Machine, args: &[Value]) -> Outcome {
         return crate::raise(con::DOMAIN);
     }
     Ok(vm.new_record(&fields.iter().map(|(label, value)| (label.as_str(), *value)).collect::<Vec<_>>()))
+}
+
+/// A value of the same form as the first argument, made of other parts.
+fn with_parts(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let (value, parts) = (vm.need(args[0])?, vm.list(args[1])?);
+    match as_tree(value) {
+        None if parts.is_empty() => Ok(value),
+        Some(tree) if tree.len() == parts.len() => Ok(vm.heap.allocate(tree.kind(), tree.tag(), &parts)),
+        _ => crate::raise(con::SIZE),
+    }
 }
 
 fn kind(value: Value) -> &'static str {

@@ -145,7 +145,9 @@ impl Machine {
     fn has_effect(&self) -> bool {
         let address = self.core.address();
         let is_primitive = matches!(self.program.routine_at(address).instr(address), Instr::Primitive { .. });
-        is_primitive && !matches!(self.core.primitive_call().effect, Effect::None | Effect::Observes)
+        is_primitive
+            && !matches!(self.core.primitive_call().effect, Effect::None | Effect::Observes)
+            && self.stand_in().is_none()
     }
 
     pub(super) fn has_handler(&self) -> bool {

@@ -13,6 +13,7 @@ mod lower;
 mod post;
 mod rounding;
 mod term;
+mod tracing;
 mod wish;
 
 pub(crate) use equations::Numbering;
@@ -50,8 +51,8 @@ pub(crate) struct Telling {
     mode: Mode,
     /// The thread that stands by, at the primitive that began this.
     caller: Value,
-    /// A function that takes the place of `!`.
-    on_read: Value,
+    /// The functions that take the place of `!` and of other operations; see `tracing`.
+    tracers: Value,
     /// The conjunction of what keeps divisions and indexing from raising.
     conditions: Value,
     /// The innermost undecided branch.
@@ -70,7 +71,7 @@ pub(crate) struct Telling {
 
 impl Telling {
     pub fn is_reading(&self) -> bool {
-        self.on_read != Value::EMPTY && self.plain_below.is_none()
+        self.tracers != Value::EMPTY && self.plain_below.is_none()
     }
 
     pub fn must_step(&self) -> bool {
@@ -87,7 +88,7 @@ impl Telling {
             age,
             Value::count(self.mode as usize),
             self.caller,
-            self.on_read,
+            self.tracers,
             self.conditions,
             self.fork,
             self.awaited,
@@ -108,7 +109,7 @@ impl Machine {
         self.telling = Some(Telling {
             mode: [Mode::Tell, Mode::Check, Mode::Build, Mode::Wish][context.get(1).as_count()],
             caller: context.get(2),
-            on_read: context.get(3),
+            tracers: context.get(3),
             conditions: context.get(4),
             fork: context.get(5),
             awaited: context.get(6),
@@ -147,7 +148,7 @@ impl Machine {
     }
 
     /// Ends a primitive by running `body ()` in this mode.
-    pub(crate) fn begin_telling(&mut self, mode: Mode, body: Value, on_read: Value) -> Outcome {
+    pub(crate) fn begin_telling(&mut self, mode: Mode, body: Value, tracers: Value) -> Outcome {
         let caller = self.save_running().value();
         let thread =
             self.new_thread(Stub::Tell, Value::count(self.scheduler.age as usize), &[body, Value::UNIT]);
@@ -157,7 +158,7 @@ impl Machine {
         self.telling = Some(Telling {
             mode,
             caller,
-            on_read,
+            tracers,
             conditions,
             fork,
             awaited,
@@ -180,10 +181,6 @@ impl Machine {
         }
         self.call_from_primitive(function, argument);
         Err(Stop::Transferred)
-    }
-
-    pub(crate) fn read_handler(&self) -> Option<Value> {
-        self.telling.as_ref().filter(|telling| telling.is_reading()).map(|telling| telling.on_read)
     }
 
     /// Follows a return or a caught exception that may have ended a `call_plainly`.
