@@ -16,6 +16,11 @@ fn comparators_agree_with_their_definitions() {
 }
 
 #[test]
+fn marks_products_and_mixed_domains_agree_with_the_definitions() {
+    agrees("tests/wishes/marks.dml", "40");
+}
+
+#[test]
 fn live_steps_are_best_or_change_nothing() {
     agrees("tests/wishes/steps.dml", "60");
 }
