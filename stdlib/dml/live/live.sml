@@ -1,13 +1,61 @@
 (* provides: Live *)
 (* Constraints that stay true across assignments. This file is plain SML so that it can define `always`. *)
-structure Live =
+signature LIVE =
+sig
+  (* What `always` returns. *)
+  type constraint
+  (* A solver of the user's own. *)
+  type solver
+
+  (* What `always e` calls. *)
+  val always : (unit -> bool) -> constraint
+  (* What `always prefer s e` calls. *)
+  val alwaysPrefer : Strength.strength * (unit -> bool) -> constraint
+  (* A wish that the reference keep whatever value it has. *)
+  val stay : Strength.strength * _ ref -> constraint
+  (* A constraint with a method to compute each of some references from the others. *)
+  val relate : Strength.strength * (unit -> bool) * (_ ref * (unit -> _)) list -> constraint
+
+  (* Puts a constraint in force again, which can be refused. *)
+  val enable : constraint -> unit
+  (* Takes it out of force. *)
+  val disable : constraint -> unit
+  (* Whether it is in force. *)
+  val isEnabled : constraint -> bool
+  (* Makes the test true now, and does not keep it so. *)
+  val once : (unit -> bool) -> unit
+  (* Keeps the test true while the block runs. *)
+  val during : (unit -> bool) * (unit -> 'a) -> 'a
+
+  (* Several assignments as one step. *)
+  val assign : (_ ref * _) list -> unit
+  (* Wishes the reference to be each value that the function gives, until NONE. *)
+  val edit : Strength.strength * 'a ref * (unit -> 'a option) -> unit
+  (* The same, for any relation to each value. *)
+  val follow : Strength.strength * ('a -> bool) * (unit -> 'a option) -> unit
+
+  (* A constraint's label, or its file and line. *)
+  val describe : constraint -> string
+  (* The constraints that refused the last step, and a last line if a solver gave up. *)
+  val refusal : unit -> string list
+
+  (* A solver for the references whose contents it handles. It gives their changes, or NONE. *)
+  val solver : {name : string, handles : _ -> bool,
+                solve : {tests : (Strength.strength * (unit -> bool)) list, free : _ ref list}
+                        -> (_ ref * _) list option}
+               -> solver
+  (* A constraint for such a solver. *)
+  val using : solver * Strength.strength * (unit -> bool) -> constraint
+end
+
+structure Live : LIVE =
 struct
   local
     datatype body = datatype LiveSolver.body
     val required = Strength.required
 
     (* The solver for numbers, unless an equation defines a value of another type. *)
-    fun anySolver (body : body) () : LiveSolver.solver * LiveSolver.admission =
+    fun anySolver (body : body) () : {solver : LiveSolver.solver, admission : LiveSolver.admission, isPartial : bool} =
       let
         fun definesOther (Test test, inputs) =
               List.exists (LiveMethods.canDerive test) (List.filter (not o LiveNumbers.handles) inputs)
@@ -15,32 +63,42 @@ struct
       in
         case Option.mapPartial (Option.filter (fn {inputs, ...} => not (definesOther (body, inputs))))
                (LiveNumbers.admit body) of
-          SOME admission => (LiveNumbers.solver, admission)
-        | NONE => (LiveMethods.solver, LiveMethods.admit body)
+          SOME admission =>
+            {solver = LiveNumbers.solver, admission = admission, isPartial = LiveNumbers.isPartial admission}
+        | NONE => {solver = LiveMethods.solver, admission = LiveMethods.admit body, isPartial = true}
       end
 
-    fun enabled (strength : Strength.strength, body : body, admit : _) : LiveGraph.constraint =
+    fun enabled (role : LiveGraph.role, strength : Strength.strength, body : body, admit : _) : LiveGraph.constraint =
       let
-        val constraint = {rule = {id = LiveStep.newId (), body = body, strength = strength},
+        val constraint = {rule = {id = LiveStep.newId (), body = body, strength = strength}, role = role,
                           admit = admit, placed = ref NONE, stale = ref false, rebuilt = ref (0, 0)}
       in
         LiveStep.enable constraint; constraint
       end
-    val finally = LiveSolver.finally
+
+    fun tested (role : LiveGraph.role, strength : Strength.strength, test : unit -> bool) : LiveGraph.constraint =
+      enabled (role, strength, Test test, anySolver (Test test))
+
+    fun foreign (solver : LiveSolver.solver, admit : _, strength : Strength.strength, test : unit -> bool)
+        : LiveGraph.constraint =
+      enabled (LiveGraph.Foreign, strength, Test test, fn () => {solver = solver, admission = admit test, isPartial = false})
+
+    fun finally (cleanUp : unit -> unit, block : unit -> 'a) : 'a =
+      LiveSolver.finally (fn () => LiveStep.quietly cleanUp, block)
   in
     type constraint = LiveGraph.constraint
 
     fun alwaysPrefer (strength : Strength.strength, test : unit -> bool) : constraint =
-      enabled (strength, Test test, anySolver (Test test))
+      tested (LiveGraph.Plain, strength, test)
 
     fun always (test : unit -> bool) : constraint = alwaysPrefer (required, test)
 
     fun stay (strength : Strength.strength, reference : _ ref) : constraint =
       if #level strength = 0 then raise Fail "a stay cannot be required"
-      else enabled (strength, Stay reference, anySolver (Stay reference))
+      else enabled (LiveGraph.Plain, strength, Stay reference, anySolver (Stay reference))
 
     fun relate (strength : Strength.strength, test : unit -> bool, methods : (_ ref * (unit -> _)) list) : constraint =
-      enabled (strength, Test test, fn () => (LiveMethods.solver, LiveMethods.given (test, methods)))
+      foreign (LiveMethods.solver, fn test => LiveMethods.given (test, methods), strength, test)
 
     val enable : constraint -> unit = LiveStep.enable
     val disable : constraint -> unit = LiveStep.disable
@@ -60,7 +118,7 @@ struct
           let
             (* No solver takes a function for an unknown, so the value is read-only. *)
             val input = ref (fn () => first)
-            val constraint = alwaysPrefer (strength, fn () => relation (!input ()))
+            val constraint = tested (LiveGraph.Edit, strength, fn () => relation (!input ()))
             fun loop () = case next () of SOME value => (input := (fn () => value); loop ()) | NONE => ()
           in
             finally (fn () => LiveStep.withdraw constraint, loop)
@@ -74,7 +132,7 @@ struct
           val target = ref (!reference)
           val isRequired = #level strength = 0
           val holding = stay (Strength.weighted (2, if isRequired then strong else strength), target)
-          val following = alwaysPrefer (strength, fn () => !reference = !target)
+          val following = tested (LiveGraph.Edit, strength, fn () => !reference = !target)
           fun loop () = case next () of SOME value => (target := value; loop ()) | NONE => ()
         in
           finally (fn () => app LiveStep.withdraw [following, holding], loop)
@@ -86,7 +144,10 @@ struct
       | (NONE, Test test) => Constraint.position test
       | (NONE, Stay _) => "a stay"
 
-    fun refusal () : string list = map describe (LiveStep.refusal ())
+    fun refusal () : string list =
+      case LiveStep.refusal () of
+        (culprits, NONE) => map describe culprits
+      | (culprits, SOME remark) => map describe culprits @ [remark]
 
     type solver = {solver : LiveSolver.solver, admit : (unit -> bool) -> LiveSolver.admission}
 
@@ -123,6 +184,6 @@ struct
       end
 
     fun using ({solver, admit} : solver, strength : Strength.strength, test : unit -> bool) : constraint =
-      enabled (strength, Test test, fn () => (solver, admit test))
+      foreign (solver, admit, strength, test)
   end
 end
