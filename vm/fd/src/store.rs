@@ -5,6 +5,7 @@ use crate::domains::{Life, Parked, flag};
 use crate::model::Model;
 use crate::propagator::{Propagator, Subscriber};
 use crate::propagators::{self, Prop};
+use crate::record::Record;
 use crate::trail::Saved;
 use crate::{
     Constraint, Decision, Domains, Halt, INFINITY, IntSet, NEG_INFINITY, Outcome, Reify, Relation, Strength,
@@ -34,6 +35,7 @@ pub struct Store {
     pub(crate) marks: Vec<Saved>,
     pub(crate) halted: Option<Halt>,
     pub(crate) origin: u32,
+    pub(crate) record: Record,
 }
 
 impl Clone for Store {
@@ -57,6 +59,7 @@ impl Clone for Store {
         self.marks.clear();
         self.halted = source.halted;
         self.origin = source.origin;
+        self.record.copy_from(&source.record);
     }
 }
 
@@ -214,7 +217,9 @@ impl Store {
 
     /// Adds a constraint. It may prune or fail at once, but most of its work waits for `propagate`.
     pub fn post(&mut self, constraint: Constraint) -> Outcome {
-        self.attempt(|store| propagators::post(store, constraint))
+        let copy = self.record.is_on().then(|| constraint.clone());
+        let post = |store: &mut Store| propagators::post(store, constraint);
+        self.attempt(|store| if copy.is_some() { store.recorded(post, || copy) } else { post(store) })
     }
 
     /// As posting [`Constraint::Linear`], from borrowed terms.
@@ -226,7 +231,9 @@ impl Store {
         reify: Reify,
         strength: Strength,
     ) -> Outcome {
-        self.attempt(|store| propagators::post_linear(store, terms, relation, rhs, reify, strength))
+        let post = |store: &mut Store| propagators::post_linear(store, terms, relation, rhs, reify, strength);
+        let copy = || Some(Constraint::Linear { terms: terms.to_vec(), relation, rhs, reify, strength });
+        self.attempt(|store| if store.record.is_on() { store.recorded(post, copy) } else { post(store) })
     }
 
     /// Tags the constraints posted from now on, for instance with a source position.
@@ -260,7 +267,12 @@ impl Store {
         open.retain(|wanted| !self.is_fixed(wanted.var));
         open.sort_unstable_by_key(|wanted| wanted.var);
         let aliased = open.windows(2).any(|pair| pair[0].var == pair[1].var);
-        self.add(Prop::Custom { cost: propagator.cost(), aliased, propagator: Rc::new(propagator) });
+        let description = self.record.is_on().then(|| propagator.describe(self)).flatten();
+        let add = |store: &mut Store| {
+            store.add(Prop::Custom { cost: propagator.cost(), aliased, propagator: Rc::new(propagator) });
+            Ok(())
+        };
+        _ = if description.is_some() { self.recorded(add, || description) } else { add(self) };
     }
 
     pub(crate) fn add(&mut self, prop: Prop) {

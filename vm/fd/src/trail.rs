@@ -2,7 +2,9 @@
 
 use crate::branch::Position;
 use crate::domains::{Life, flag};
+use crate::record::Note;
 use crate::{Domain, Halt, Store, Var};
+use std::rc::Rc;
 
 /// A point that a store can return to. Closing it also closes the marks made after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,7 @@ pub(crate) struct Saved {
     changes: Vec<(Var, Domain)>,
     due: Vec<u32>,
     halted: Option<Halt>,
+    newest_note: Option<Rc<Note>>,
 }
 
 impl Store {
@@ -37,6 +40,7 @@ impl Store {
             changes: domains.changes.iter().copied().collect(),
             due: self.due.clone(),
             halted: self.halted,
+            newest_note: self.record.newest.clone(),
         });
         Mark(self.marks.len() - 1)
     }
@@ -63,6 +67,7 @@ impl Store {
         self.due = saved.due;
         self.branching.return_to(saved.branching);
         self.halted = saved.halted;
+        self.record.newest = saved.newest_note;
     }
 
     /// Closes `mark` and keeps what happened since. An earlier mark can still undo it.

@@ -10,8 +10,14 @@ impl Model {
     /// Weights and variables whose sum differs from the objective by a constant. A variable that an equation
     /// defines as a sum of narrower ones is replaced by those.
     pub fn cost_terms(&self) -> Vec<(i64, Var)> {
+        self.cost_sum().0
+    }
+
+    /// The terms of [`Model::cost_terms`], and the constant that makes their sum the objective.
+    pub fn cost_sum(&self) -> (Vec<(i64, Var)>, i128) {
+        let mut constant = self.objective.map_or(0, |objective| objective.offset.into());
         let Some(objective) = self.objective.filter(|objective| objective.var != Var::ZERO) else {
-            return Vec::new();
+            return (Vec::new(), constant);
         };
         let mut equations = FxHashMap::<Var, Vec<&Linear>>::default();
         for entry in &self.constraints {
@@ -35,14 +41,15 @@ impl Model {
             let candidates = equations.get(&var).filter(|_| may_expand).into_iter().flatten();
             let is_new = |linear: &&&Linear| linear.terms.iter().all(|term| !expanded.contains(&term.1));
             match candidates.filter(is_new).find_map(|linear| solved_for(linear, var, weight)) {
-                Some(parts) => {
+                Some((parts, rest)) => {
+ constant += rest;
                     expanded.insert(var);
                     waiting.extend(parts.into_iter().rev());
                 }
                 None => terms.push((weight, var)),
             }
         }
-        joined(terms).unwrap_or_else(|| vec![(objective.scale, objective.var)])
+        joined(terms).map_or_else(|| (vec![(objective.scale, objective.var)], objective.offset.into()), |terms| (terms, constant))
     }
 
     /// How far a term can move.
@@ -52,8 +59,8 @@ impl Model {
     }
 }
 
-/// The terms that `weight * var` comes to, but for a constant, if their weights are whole.
-fn solved_for(equation: &Linear, var: Var, weight: i64) -> Option<Vec<(i64, Var)>> {
+/// The terms that `weight * var` comes to, and the constant, if their weights are whole.
+fn solved_for(equation: &Linear, var: Var, weight: i64) -> Option<(Vec<(i64, Var)>, i128)> {
     let own = equation
         .terms
         .iter()
@@ -61,7 +68,8 @@ fn solved_for(equation: &Linear, var: Var, weight: i64) -> Option<Vec<(i64, Var)
         .try_fold(0i64, |sum, term| sum.checked_add(term.0))?;
     let times = (weight.checked_rem(own)? == 0).then(|| -weight / own)?;
     let others = equation.terms.iter().filter(|term| term.1 != var);
-    others.map(|&(factor, other)| Some((factor.checked_mul(times)?, other))).collect()
+    let parts = others.map(|&(factor, other)| Some((factor.checked_mul(times)?, other))).collect::<Option<_>>()?;
+    Some((parts, equation.rhs.checked_mul(-times)?.into()))
 }
 
 fn joined(mut terms: Vec<(i64, Var)>) -> Option<Vec<(i64, Var)>> {

@@ -1,6 +1,6 @@
 //! Sets of integers.
 
-use crate::Relation;
+use crate::{Relation, View};
 use smallvec::SmallVec;
 
 /// The greatest value that a variable can take. The room above it lets bounds be added without a check.
@@ -69,6 +69,16 @@ impl Domain {
     #[inline]
     pub fn max(&self) -> i64 {
         self.0.last().map_or(0, |range| range.1)
+    }
+
+    /// The least and the greatest value of a view of a variable with this domain.
+    pub fn image(&self, view: View) -> (i64, i64) {
+        let image = |value: i64| match value.abs() {
+            INFINITY.. => value.signum() * view.scale.signum() * INFINITY,
+            _ => view.scale * value + view.offset,
+        };
+        let (a, b) = (image(self.min()), image(self.max()));
+        (a.min(b), a.max(b))
     }
 
     pub fn size(&self) -> u64 {

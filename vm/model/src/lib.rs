@@ -1,7 +1,7 @@
 //! A constraint model as plain data, which threads can share.
 //!
 //! The learning kernel, presolve, the relaxation and local search all read it. It has few kinds of
-//! constraint: a builder states the others in terms of those.
+//! constraint: a [`Builder`] states the others in terms of those.
 //!
 //! ```
 //! use dml_model::{Constraint, Domain, Model, Reify, Relation};
@@ -14,6 +14,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod builder;
 mod constraint;
 mod cost;
 mod domain;
@@ -24,6 +25,7 @@ mod random;
 mod reals;
 mod terms;
 
+pub use builder::{Builder, Outer};
 pub use constraint::{Automaton, Constraint, Linear, Reify, Rounding, Rows, Task};
 pub use domain::{Domain, INFINITY, LARGEST};
 pub use meaning::{divide, power};

@@ -1,6 +1,6 @@
 //! The model: variables, constraints, the objective and the branching.
 
-use crate::{Constraint, Domain, INFINITY, Lit, Var, View};
+use crate::{Constraint, Domain, Lit, Var, View};
 
 /// Why a constraint is in the model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,13 +107,7 @@ impl Model {
 
     /// The least and the greatest value of a view.
     pub fn bounds(&self, view: View) -> (i64, i64) {
-        let domain = self.domain(view.var);
-        let image = |value: i64| match value.abs() {
-            INFINITY.. => value.signum() * view.scale.signum() * INFINITY,
-            _ => view.scale * value + view.offset,
-        };
-        let (a, b) = (image(domain.min()), image(domain.max()));
-        (a.min(b), a.max(b))
+        self.domain(view.var).image(view)
     }
 
     /// The number of values of a view.

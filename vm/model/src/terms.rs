@@ -115,6 +115,11 @@ impl View {
         View { offset: self.offset + amount, ..self }
     }
 
+    /// The same view, when its variable is `image`.
+    pub fn through(self, image: View) -> View {
+        View { var: image.var, scale: self.scale * image.scale, offset: self.scale * image.offset + self.offset }
+    }
+
     #[inline]
     pub fn value(self, values: &[i64]) -> i64 {
         self.scale * values[self.var.index()] + self.offset

@@ -164,6 +164,11 @@ impl Store {
         shared.entries.push(Rc::new(entry));
     }
 
+    /// The branchers, but for those that order tasks.
+    pub(crate) fn branchers(&self) -> impl Iterator<Item = &Brancher> {
+        self.branching.entries().iter().filter(|entry| entry.pairs.is_empty()).map(|entry| &entry.brancher)
+    }
+
     pub(crate) fn absorb_branchers(
         &mut self,
         child: &Store,

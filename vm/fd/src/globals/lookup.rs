@@ -23,6 +23,10 @@ pub struct Constants {
 }
 
 impl Constants {
+    pub(crate) fn values(&self) -> impl Iterator<Item = i64> {
+        self.items.iter().map(|&rank| self.ranks.value(rank as usize))
+    }
+
     pub fn new(values: &[i64]) -> Rc<Constants> {
         let ranks = Ranks::new(values.iter().copied());
         let items: Box<[u32]> = values.iter().map(|&value| ranks.rank(value) as u32).collect();

@@ -46,6 +46,21 @@ struct Bundle {
 }
 
 impl Automaton {
+    pub(crate) fn to_plain(&self) -> dml_model::Automaton {
+        let moves_from = |ends: &[u32]| {
+            let mut moves = Vec::new();
+            for edge in &self.edges[ends[0] as usize..ends[1] as usize] {
+                let symbols = ones(edge.symbols).map(|bit| self.symbols.value(64 * edge.word as usize + bit));
+                moves.extend(symbols.map(|symbol| (symbol, edge.target)));
+            }
+            moves.sort_unstable();
+            moves
+        };
+        let moves: Vec<_> = self.first_edge.windows(2).map(moves_from).collect();
+        let is_accepting = (0..moves.len()).map(|state| has(&self.accepting, state)).collect();
+        dml_model::Automaton { start: self.start as u32, is_accepting, moves }
+    }
+
     /// A transition is a state, a symbol and the next state. Any integers may name the states.
     pub fn new(start: i64, transitions: &[(i64, i64, i64)], accepting: &[i64]) -> Rc<Automaton> {
         let mut states: Vec<i64> =

@@ -35,6 +35,16 @@ struct Column {
 }
 
 impl Tuples {
+    pub(crate) fn row_count(&self) -> usize {
+        self.rows
+    }
+
+    /// The rows, one after the other.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = i64> {
+        let row = |row: usize| self.columns.iter().map(move |column| column.ranks.value(column.cells[row] as usize));
+        (0..self.rows).flat_map(row)
+    }
+
     /// `values` holds `rows` rows of equal length, one after the other.
     pub fn new(rows: usize, values: &[i64]) -> Rc<Tuples> {
         let (arity, words) = (values.len().checked_div(rows).unwrap_or(0), rows.div_ceil(64));

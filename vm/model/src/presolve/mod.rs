@@ -1,8 +1,22 @@
 //! Presolve: a smaller model that has the same solutions.
+//!
+//! Every step keeps all solutions, so enumeration stays exact and any literal can still be assumed. Each round
+//! takes time in proportion to the model, and there are few rounds.
 
-use crate::{Lit, Model, Var, View};
+mod cliques;
+mod duplicates;
+mod linear;
+mod simplify;
+mod variables;
 
-/// A presolved model. Its variables have the numbers that they had, but some are no longer used.
+use crate::{Domain, Lit, Model, Relation, Var, View};
+use variables::{Infeasible, Variables};
+
+const MOST_ROUNDS: usize = 6;
+/// Another round follows only if the last one changed one part in so many.
+const WORTHWHILE_SHARE: usize = 200;
+
+/// A presolved model. Its variables have the numbers that they had, but those that were replaced are fixed to 0.
 pub struct Presolved {
     pub model: Model,
     /// For each variable of the original model, what it equals in this one.
@@ -10,22 +24,48 @@ pub struct Presolved {
 }
 
 impl Presolved {
-    pub fn new(model: Model) -> Presolved {
-        Presolved::unchanged(model)
+    pub fn new(mut model: Model) -> Presolved {
+        let count = model.domains.len();
+        let mut variables = Variables::new(std::mem::take(&mut model.domains));
+        if reduce(&mut model, &mut variables).is_err() {
+            let mut domains = vec![Domain::range(0, 0); count];
+            domains.push(Domain::default());
+            return Presolved { model: Model { domains, ..Model::default() }, images: vec![View::constant(0); count] };
+        }
+        let images = (0..count as u32).map(|var| variables.view(Var(var).into())).collect();
+        model.domains = variables.into_domains();
+        let mut presolved = Presolved { model, images };
+        presolved.rename_advice();
+        cliques::merge(&mut presolved.model);
+        presolved
     }
 
     pub fn unchanged(model: Model) -> Presolved {
         Presolved { images: model.vars().map(View::from).collect(), model }
     }
 
+    fn rename_advice(&mut self) {
+        self.model.objective = self.model.objective.map(|objective| self.view(objective));
+        let mut phases = std::mem::take(&mut self.model.phases);
+        for phase in &mut phases {
+            phase.items = phase.items.iter().map(|&item| self.view(item)).filter(|item| item.var != Var::ZERO).collect();
+        }
+        self.model.phases = phases;
+        let mut is_met = vec![false; self.model.domains.len()];
+        let decisions = self.model.decisions.iter().map(|&var| self.images[var.index()].var);
+        let is_new = |var: &Var| *var != Var::ZERO && !std::mem::replace(&mut is_met[var.index()], true);
+        self.model.decisions = decisions.filter(is_new).collect();
+        self.model.hints = self.model.hints.iter().filter_map(|&(var, value)| self.assignment(var, value)).collect();
+    }
+
+    /// The number of variables of the original model.
+    pub fn original_count(&self) -> usize {
+        self.images.len()
+    }
+
     /// What a view of the original model is in this one.
     pub fn view(&self, view: View) -> View {
-        let image = self.images[view.var.index()];
-        View {
-            var: image.var,
-            scale: view.scale * image.scale,
-            offset: view.scale * image.offset + view.offset,
-        }
+        view.through(self.images[view.var.index()])
     }
 
     /// What a literal of the original model is in this one.
@@ -35,7 +75,7 @@ impl Presolved {
 
     /// What it says in this model that a variable of the original one has this value, if it can have it.
     pub fn assignment(&self, var: Var, value: i64) -> Option<(Var, i64)> {
-        let lit = self.lit(var.is(crate::Relation::Eq, value));
+        let lit = self.lit(var.is(Relation::Eq, value));
         (lit.var != Var::ZERO).then_some((lit.var, lit.value))
     }
 
@@ -43,4 +83,28 @@ impl Presolved {
     pub fn restore(&self, values: &[i64]) -> Vec<i64> {
         self.images.iter().map(|image| image.value(values)).collect()
     }
+
+    /// The solution of this model that stands for a solution of the original one.
+    pub fn project(&self, values: &[i64]) -> Vec<i64> {
+        let mut projected: Vec<i64> = self.model.domains.iter().map(Domain::min).collect();
+        for (var, &value) in (0..).zip(values) {
+            self.assignment(Var(var), value).into_iter().for_each(|(var, value)| projected[var.index()] = value);
+        }
+        projected
+    }
+}
+
+fn reduce(model: &mut Model, variables: &mut Variables) -> Result<(), Infeasible> {
+    model.constraints.iter().for_each(|entry| variables.pin_heavy(&entry.constraint));
+    variables.normalise_all()?;
+    for _ in 0..MOST_ROUNDS {
+        let before = variables.changes;
+        simplify::all(model, variables)?;
+        duplicates::remove(model, variables)?;
+        if (variables.changes - before) * WORTHWHILE_SHARE <= model.constraints.len() {
+            break;
+        }
+    }
+    model.constraints.iter_mut().for_each(|entry| variables.rename(entry));
+    Ok(())
 }
