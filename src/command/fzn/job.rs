@@ -16,6 +16,8 @@ pub(super) struct Job {
 }
 
 pub(super) struct Manner {
+    /// Otherwise nothing will ask the store for its model.
+    pub uses_solver: bool,
     /// Otherwise only the last solution is printed.
     pub print_each: bool,
     pub verbose: bool,
@@ -26,6 +28,9 @@ pub(super) struct Manner {
 pub(super) struct Progress {
     pub solutions: u64,
     pub objective: Option<i64>,
+    /// No solution has a better objective than this.
+    pub bound: Option<i64>,
+    pub learnt_propagations: u64,
     /// The last solution, if it was not printed at once.
     pub unprinted: String,
     /// Nodes, failures and restarts.
@@ -38,6 +43,13 @@ static JOB: OnceLock<Job> = OnceLock::new();
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("FlatZinc.post", 0, post),
     Primitive::effect("FlatZinc.solution", 2, solution),
+    Primitive::effect("FlatZinc.proved", 2, |vm, args| {
+        let (bound, propagations) =
+            (vm.option(args[0])?.map(|bound| vm.int(bound)).transpose()?, vm.int(args[1])?);
+        let mut progress = job().progress();
+        (progress.bound, progress.learnt_propagations) = (bound, propagations as u64);
+        Ok(Value::UNIT)
+    }),
     Primitive::effect("FlatZinc.record", 3, |vm, args| {
         job().progress().counts = [vm.int(args[0])?, vm.int(args[1])?, vm.int(args[2])?];
         Ok(Value::UNIT)
@@ -62,6 +74,9 @@ fn post(vm: &mut Machine, _: &[Value]) -> Outcome {
     let (plan, seed) = (Plan { tag: vm.brancher_age(), ..job().plan }, vm.config.seed);
     let outcome = vm.with_domains(|store| {
         store.seed(seed);
+        if !job().manner.uses_solver {
+            store.stop_recording();
+        }
         Ok(job().model.post(store, plan))
     })?;
     super::loading::end();

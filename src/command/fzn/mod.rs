@@ -28,7 +28,7 @@ pub struct Arguments {
     /// Print each improvement when optimising
     #[arg(short = 'i', long)]
     intermediate: bool,
-    /// Ignore the annotations' variable order, and search with restarts
+    /// Let the solver choose its own way; the annotations are only advice
     #[arg(short = 'f', long)]
     free_search: bool,
     /// Print statistics as %%%mzn-stat lines
@@ -55,6 +55,11 @@ impl Arguments {
             Some(most) => Some(most).filter(|&most| most > 0),
             None => (goal == Goal::Satisfy && !self.all_solutions).then_some(1),
         }
+    }
+
+    /// Whether `Solver` does the search. Listing several solutions is left to the tree search.
+    fn uses_solver(&self, goal: Goal) -> bool {
+        self.free_search && (goal != Goal::Satisfy || self.wanted(goal) == Some(1))
     }
 
     /// The search engine, as a DML expression.
@@ -134,19 +139,25 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let (goal, engine) = (model.goal(), arguments.engine(&model, config.workers));
     let (wanted, is_optimisation) = (arguments.wanted(goal), goal != Goal::Satisfy);
     let limit = wanted.map_or("NONE".into(), |most| format!("SOME {most}"));
-    let call = format!("FlatZincCommand.solve (FlatZincCommand.{goal:?}, {limit}, {engine})");
-    let plan = Plan { free: arguments.free_search, enumerate: wanted != Some(1), tag: 0 };
+    let uses_solver = arguments.uses_solver(goal);
+    let (function, last) = match uses_solver {
+        true => ("FlatZincSolver.solve", arguments.verbose.to_string()),
+        false => ("FlatZincCommand.solve", engine),
+    };
+    let call = format!("{function} (FlatZincCommand.{goal:?}, {limit}, {last})");
+    let plan = Plan { free: arguments.free_search && !uses_solver, enumerate: wanted != Some(1), tag: 0 };
     let print_each = !is_optimisation
         || arguments.all_solutions
         || arguments.intermediate
         || arguments.num_solutions.is_some();
-    let job = Job::begin(model, plan, job::Manner { print_each, verbose: arguments.verbose, started });
+    let job =
+        Job::begin(model, plan, job::Manner { uses_solver, print_each, verbose: arguments.verbose, started });
     let mut search_started = Instant::now();
     let mut finished = false;
     let outcome = program::supervise(config, |runtime| {
         runtime.machine().note_input(dml_vm::inputs::Source::File, &arguments.file);
         // Compiles the library, which is part of starting up.
-        runtime.evaluate(&format!("(FlatZincCommand.solve, {engine})"))?;
+        runtime.evaluate(&format!("({function}, {last})"))?;
         search_started = Instant::now();
         let result = runtime.evaluate(&call)?;
         finished = runtime.read(result)?;
@@ -199,10 +210,14 @@ fn statistics(
         [("nodes", nodes), ("failures", failures), ("restarts", restarts)]
             .map(|(name, n)| (name, n.to_string())),
     );
-    lines.push(("propagations", dml_fd::statistics().propagations.to_string()));
+    lines.push((
+        "propagations",
+        (dml_fd::statistics().propagations + progress.learnt_propagations).to_string(),
+    ));
     lines.push(("nSolutions", progress.solutions.to_string()));
     lines
         .extend(progress.objective.filter(|_| is_optimisation).map(|value| ("objective", value.to_string())));
+    lines.extend(progress.bound.map(|value| ("objectiveBound", value.to_string())));
     lines.iter().map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")).collect::<String>()
         + "%%%mzn-stat-end\n"
 }

@@ -19,10 +19,10 @@
 
 mod check;
 mod encoding;
-#[allow(dead_code)]
 mod engine;
 mod learner;
 mod load;
+mod neighbourhood;
 mod propagator;
 mod propagators;
 #[allow(dead_code)]
@@ -33,7 +33,8 @@ mod state;
 mod terms;
 
 pub use engine::Statistics;
-pub use learner::{Answer, Learner, Setting};
+pub use learner::{Answer, CostParts, Learner, Setting, SharedBound};
+pub use neighbourhood::Neighbourhood;
 pub use reals::{RealPart, RealSolution, has_improving_ray};
 pub use relax::{RelaxationReport, Relaxing};
 pub use search::branch::Branching;

@@ -42,14 +42,17 @@ impl Model {
             let is_new = |linear: &&&Linear| linear.terms.iter().all(|term| !expanded.contains(&term.1));
             match candidates.filter(is_new).find_map(|linear| solved_for(linear, var, weight)) {
                 Some((parts, rest)) => {
- constant += rest;
+                    constant += rest;
                     expanded.insert(var);
                     waiting.extend(parts.into_iter().rev());
                 }
                 None => terms.push((weight, var)),
             }
         }
-        joined(terms).map_or_else(|| (vec![(objective.scale, objective.var)], objective.offset.into()), |terms| (terms, constant))
+        joined(terms).map_or_else(
+            || (vec![(objective.scale, objective.var)], objective.offset.into()),
+            |terms| (terms, constant),
+        )
     }
 
     /// How far a term can move.
@@ -68,7 +71,8 @@ fn solved_for(equation: &Linear, var: Var, weight: i64) -> Option<(Vec<(i64, Var
         .try_fold(0i64, |sum, term| sum.checked_add(term.0))?;
     let times = (weight.checked_rem(own)? == 0).then(|| -weight / own)?;
     let others = equation.terms.iter().filter(|term| term.1 != var);
-    let parts = others.map(|&(factor, other)| Some((factor.checked_mul(times)?, other))).collect::<Option<_>>()?;
+    let parts =
+        others.map(|&(factor, other)| Some((factor.checked_mul(times)?, other))).collect::<Option<_>>()?;
     Some((parts, equation.rhs.checked_mul(-times)?.into()))
 }
 

@@ -117,7 +117,11 @@ impl View {
 
     /// The same view, when its variable is `image`.
     pub fn through(self, image: View) -> View {
-        View { var: image.var, scale: self.scale * image.scale, offset: self.scale * image.offset + self.offset }
+        View {
+            var: image.var,
+            scale: self.scale * image.scale,
+            offset: self.scale * image.offset + self.offset,
+        }
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 mod control;
 mod domains;
 mod globals;
+mod learner;
 mod numbers;
 mod screen;
 mod sequences;
@@ -20,6 +21,7 @@ pub(crate) const TABLES: &[&[Primitive]] = &[
     control::PRIMITIVES,
     domains::PRIMITIVES,
     globals::PRIMITIVES,
+    learner::PRIMITIVES,
     numbers::PRIMITIVES,
     screen::PRIMITIVES,
     sequences::PRIMITIVES,

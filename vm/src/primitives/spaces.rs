@@ -66,7 +66,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     }),
 ];
 
-fn misuse<T>(vm: &mut Machine, message: &str) -> Outcome<T> {
+pub(super) fn misuse<T>(vm: &mut Machine, message: &str) -> Outcome<T> {
     Err(vm.exception(con::FAIL, message))
 }
 
@@ -83,7 +83,7 @@ fn new(vm: &mut Machine, args: &[Value]) -> Outcome {
 
 /// The child that a handle stands for; `None` if it has failed or raised.
 #[inline]
-fn live(vm: &mut Machine, space: Value) -> Outcome<Option<SpaceId>> {
+pub(super) fn live(vm: &mut Machine, space: Value) -> Outcome<Option<SpaceId>> {
     let mut handle = vm.object(space, Kind::Space, "a space")?;
     if handle::ending(handle) == handle::SHARED {
         handle = vm.own_handle(handle);
@@ -104,7 +104,7 @@ fn reraise(vm: &mut Machine, space: Value) -> Outcome<()> {
 
 /// Waits until the space is stable; `None` if it has failed or raised.
 #[inline]
-fn stable(vm: &mut Machine, space: Value) -> Outcome<Option<(SpaceId, Status)>> {
+pub(super) fn stable(vm: &mut Machine, space: Value) -> Outcome<Option<(SpaceId, Status)>> {
     let Some(id) = live(vm, space)? else { return Ok(None) };
     if let Some(status) = vm.spaces[id].status {
         return Ok(Some((id, status)));
@@ -183,6 +183,16 @@ fn decision(vm: &mut Machine, args: &[Value]) -> Outcome {
 }
 
 fn restriction(vm: &mut Machine, decision: Value, sample: Value, space: SpaceId) -> Outcome<Decision> {
+    restriction_among(vm, decision, sample, vm.spaces[space].domains.var_count())
+}
+
+/// A `Restrict` on one of so many variables.
+pub(super) fn restriction_among(
+    vm: &mut Machine,
+    decision: Value,
+    sample: Value,
+    count: usize,
+) -> Outcome<Decision> {
     let (decision, sample) = (vm.need(decision)?, Sample::of(sample));
     if decision.constructor() != Some(sample.restrict) {
         return Err(vm.type_error("a Space.decision", decision));
@@ -193,7 +203,7 @@ fn restriction(vm: &mut Machine, decision: Value, sample: Value, space: SpaceId)
     let Some(&relation) = index.and_then(|index| RELATIONS.get(index as usize)) else {
         return Err(vm.type_error("a Space.relation", relation));
     };
-    if !(0..vm.spaces[space].domains.var_count() as i64).contains(&number) {
+    if !(0..count as i64).contains(&number) {
         return misuse(vm, &format!("the decision does not fit the space: it has no variable {number}"));
     }
     Ok(Decision { var: Var(number as u32), relation, value })

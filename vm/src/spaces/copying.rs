@@ -16,7 +16,7 @@ impl Machine {
             (false, false, 0, 0, 0);
         (space.stamp, space.horizon) = (Value::count(serial as usize), self.heap.old_bytes());
         space.handle = handle::new(&mut self.heap, id, serial);
-        (space.screen, space.objective) = (None, None);
+        (space.screen, space.objective, space.adopts_outer) = (None, None, false);
         self.record_root(id);
         self.enter(id);
         let root = self.new_variable();
@@ -91,6 +91,7 @@ impl Machine {
         to.cells = from.cells.clone();
         to.choices.extend_from_slice(&from.choices);
         to.links.extend(&from.links);
+        to.adopts_outer = from.adopts_outer;
         to.askers.extend_from_slice(&from.askers);
         (to.root, to.horizon, to.status) = (from.root, from.horizon, from.status);
         (to.has_aliases, to.labels_all, to.must_propagate) =

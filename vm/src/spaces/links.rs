@@ -100,6 +100,14 @@ impl Machine {
     }
 
     fn link(&mut self, id: SpaceId, outer: Value) -> Outcome {
+        if self.spaces[id].adopts_outer {
+            if let Some((_, var)) = self.domain_of(outer) {
+                return self.adopt_variable(id, outer, var);
+            } else if self.sort(outer) == Sort::Real {
+                let problem = "the script uses a real variable of its caller; make it in the script";
+                return Err(self.exception(dml_compiler::bytecode::con::FAIL, problem));
+            }
+        }
         // A relay from an earlier link is rare, and a second one is harmless.
         self.listen(id, outer, FEW);
         let proxy = if let Some(domain) = self.domain_as_set(outer) {
@@ -139,7 +147,7 @@ impl Machine {
     pub(super) fn check_links(&mut self) -> Outcome<()> {
         let id = self.spaces.current;
         self.spaces[id].must_check_links = false;
-        let links = self.spaces[id].links.take();
+        let links = self.take_shared_links(id);
         let (open, decided): (Vec<Link>, Vec<Link>) =
             links.iter().partition(|link| self.deref(link.outer) == link.outer);
         self.spaces[id].links.extend(&open);
@@ -156,6 +164,15 @@ impl Machine {
         decided.into_iter().try_for_each(|link| self.unify(link.proxy, link.outer))
     }
 
+    /// Takes out the links that are not to copies.
+    pub(super) fn take_shared_links(&mut self, id: SpaceId) -> Vec<Link> {
+        let links = self.spaces[id].links.take();
+        let (adopted, shared): (Vec<Link>, Vec<Link>) =
+            links.iter().partition(|link| self.is_adopted(id, link));
+        self.spaces[id].links.extend(&adopted);
+        shared
+    }
+
     /// If no proxy of the current space matters, gives them all up. False if one does.
     #[inline]
     pub(super) fn release_links(&mut self) -> bool {
@@ -169,12 +186,15 @@ impl Machine {
             .here()
             .links
             .iter()
+            .filter(|link| !self.is_adopted(self.spaces.current, link))
             .map(|link| Link { proxy: self.deref(link.proxy), ..*link })
             .collect();
         if !links.iter().all(|&link| ends.insert(link.proxy) && self.says_nothing_new(link)) {
             return false;
         }
-        self.spaces.here_mut().links.take();
+        if !links.is_empty() {
+            self.take_shared_links(self.spaces.current);
+        }
         for Link { outer, proxy } in links {
             if proxy.is_logic_variable() { self.bind(proxy, outer) } else { self.set_alias(proxy, outer) }
         }

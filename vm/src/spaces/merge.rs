@@ -43,10 +43,10 @@ impl Machine {
         for grandchild in std::mem::take(&mut self.spaces[child].children) {
             self.spaces.adopt(here, grandchild);
         }
+        let links = self.take_shared_links(child);
         let space = &mut self.spaces[child];
         let (choices, runnable) = (std::mem::take(&mut space.choices), std::mem::take(&mut space.runnable));
-        let (links, ages, threads, pending) =
-            (space.links.take(), space.next_age, space.threads, space.pending);
+        let (ages, threads, pending) = (space.next_age, space.threads, space.pending);
         self.end_space(child, handle::USED_UP);
 
         let space = self.spaces.here_mut();

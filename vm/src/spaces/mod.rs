@@ -1,6 +1,7 @@
 //! Computation spaces: the tree of them, and which one is current.
 
 mod activity;
+mod adoption;
 mod choices;
 mod copying;
 pub(crate) mod handle;
@@ -23,6 +24,12 @@ use std::ops::{Index, IndexMut};
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub(crate) struct SpaceId(u32);
 
+pub(crate) struct Loaded {
+    pub learner: dml_learn::Learner,
+    /// The space's variables whose values make a solution.
+    pub assigned: std::rc::Rc<[dml_fd::Var]>,
+}
+
 pub(crate) struct Space {
     pub parent: SpaceId,
     pub depth: usize,
@@ -40,6 +47,8 @@ pub(crate) struct Space {
     pub cells: Cells,
     pub domains: dml_fd::Store,
     pub reals: crate::reals::Store,
+    /// A learning solver that was loaded from it. Clones do not get it.
+    pub learner: Option<Box<Loaded>>,
     pub has_aliases: bool,
     pub must_propagate: bool,
     /// Whether it branches on every open variable when no other choice is left.
@@ -49,6 +58,8 @@ pub(crate) struct Space {
     pub node: Option<usize>,
     pub objective: Option<Objective>,
     pub links: links::Links,
+    /// Whether it copies the integer variables of its parent that it uses; see `adoption`.
+    pub adopts_outer: bool,
     must_check_links: bool,
 
     pub runnable: RunQueue,
@@ -83,6 +94,7 @@ impl Space {
             cells: Cells::default(),
             domains: Default::default(),
             reals: Default::default(),
+            learner: None,
             has_aliases: false,
             must_propagate: false,
             labels_all: false,
@@ -90,6 +102,7 @@ impl Space {
             node: None,
             objective: None,
             links: Default::default(),
+            adopts_outer: false,
             must_check_links: false,
             runnable: RunQueue::default(),
             choices: Vec::new(),
@@ -258,6 +271,7 @@ impl Spaces {
         let space = &mut self.slots[id.0 as usize];
         let bytes =
             size_of::<Space>() + space.domains.bytes() + space.reals.bytes() + space.cells.unshared_bytes();
+        let bytes = bytes + space.learner.as_ref().map_or(0, |loaded| loaded.learner.bytes());
         self.bytes = self.bytes + bytes - std::mem::replace(&mut space.bytes, bytes);
     }
 
@@ -275,6 +289,7 @@ impl Spaces {
         (space.handle, space.root, space.cells) = (Value::EMPTY, Value::EMPTY, Cells::default());
         (space.is_scheduled, space.activity, space.status) = (false, 0, None);
         (space.must_propagate, space.must_check_links) = (false, false);
+        space.learner = None;
         space.children.clear();
         space.links.take();
         space.runnable.truncate(0);

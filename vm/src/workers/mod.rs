@@ -67,6 +67,9 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("Search.nogoods", 1, learning::nogoods),
     Primitive::effect("Search.clock", 0, |_, _| Ok(Value::small(progress::clock()))),
     Primitive::effect("Search.progress", 5, progress::show),
+    Primitive::effect("Progress.isDue", 1, progress::is_due),
+    Primitive::effect("Progress.show", 1, progress::show_text),
+    Primitive::effect("Progress.note", 1, progress::note),
     Primitive::effect("Search.erase", 0, progress::erase),
     Primitive::effect("Search.summary", 5, progress::summary),
 ];

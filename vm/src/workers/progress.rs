@@ -103,6 +103,30 @@ pub(super) fn show(vm: &mut Machine, args: &[Value]) -> Outcome {
     Ok(Value::TRUE)
 }
 
+/// Whether a search that began at this time on the clock should show its progress now.
+pub(super) fn is_due(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let (began, now) = (vm.int(args[0])?, clock());
+    Ok(Value::bool(
+        vm.is_main_level() && *HAS_TERMINAL && now - began > QUIET_START && now > vm.workers.progress.due,
+    ))
+}
+
+pub(super) fn show_text(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let text = vm.text(args[0])?;
+    vm.workers.progress.show(&text);
+    vm.workers.progress.due = clock() + REFRESH;
+    Ok(Value::UNIT)
+}
+
+/// A line for `--stats`.
+pub(super) fn note(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let text = vm.text(args[0])?;
+    if vm.is_main_level() && vm.config.settings.contains_key("stats") {
+        vm.workers.progress.note(&text);
+    }
+    Ok(Value::UNIT)
+}
+
 pub(super) fn erase(vm: &mut Machine, _: &[Value]) -> Outcome {
     if vm.spaces.depth() == 0 {
         vm.workers.progress.erase();

@@ -41,7 +41,9 @@ impl Tuples {
 
     /// The rows, one after the other.
     pub(crate) fn cells(&self) -> impl Iterator<Item = i64> {
-        let row = |row: usize| self.columns.iter().map(move |column| column.ranks.value(column.cells[row] as usize));
+        let row = |row: usize| {
+            self.columns.iter().map(move |column| column.ranks.value(column.cells[row] as usize))
+        };
         (0..self.rows).flat_map(row)
     }
 

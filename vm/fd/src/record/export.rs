@@ -36,13 +36,15 @@ impl Store {
             return Err(ExportError::NotRecorded);
         }
         self.unpark();
-        let mut notes: Vec<&Note> = std::iter::successors(self.record.newest.as_deref(), |note| note.previous.as_deref()).collect();
+        let mut notes: Vec<&Note> =
+            std::iter::successors(self.record.newest.as_deref(), |note| note.previous.as_deref()).collect();
         notes.reverse();
         let vars = (0..self.var_count() as u32).map(Var);
         let mut translator = Translator::new(self);
         for var in vars.clone() {
             let domain = domain_of(self.ranges(var));
-            translator.builder.is_too_large |= domain.is_empty() || self.min(var) > LARGEST || self.max(var) < -LARGEST;
+            translator.builder.is_too_large |=
+                domain.is_empty() || self.min(var) > LARGEST || self.max(var) < -LARGEST;
             translator.builder.model.new_var(domain);
         }
         if translator.builder.is_too_large {
@@ -59,8 +61,11 @@ impl Store {
             return Err(ExportError::TooLarge);
         }
         let (mut model, is_used) = (translator.builder.model, translator.is_used);
-        let matters = |var: Var| is_used[var.index()] || self.is_user(var) || self.is_bounded(var) && !is_inner[var.index()];
-        let (assigned, idle): (Vec<Var>, Vec<Var>) = vars.filter(|&var| !self.is_fixed(var)).partition(|&var| matters(var));
+        let matters = |var: Var| {
+            is_used[var.index()] || self.is_user(var) || self.is_bounded(var) && !is_inner[var.index()]
+        };
+        let (assigned, idle): (Vec<Var>, Vec<Var>) =
+            vars.filter(|&var| !self.is_fixed(var)).partition(|&var| matters(var));
         for var in idle.into_iter().filter(|var| is_inner[var.index()]) {
             model.domains[Export::image(var).index()] = Domain::range(0, 0);
         }
@@ -74,10 +79,13 @@ impl Store {
             let vars = brancher.vars.iter().copied().filter(is_open).map(Export::image);
             model.decisions.extend(vars.clone());
             model.phases.push(phase_of(brancher, vars.map(Into::into).collect()));
-            let hints = brancher.vars.iter().zip(&brancher.preferred).filter(|hint| self.contains(*hint.0, *hint.1));
+            let hints =
+                brancher.vars.iter().zip(&brancher.preferred).filter(|hint| self.contains(*hint.0, *hint.1));
             model.hints.extend(hints.map(|(&var, &value)| (Export::image(var), value)));
         }
-        model.decisions.extend(assigned.iter().filter(|&&var| self.is_user(var)).map(|&var| Export::image(var)));
+        model
+            .decisions
+            .extend(assigned.iter().filter(|&&var| self.is_user(var)).map(|&var| Export::image(var)));
     }
 }
 

@@ -72,7 +72,8 @@ impl Store {
             && let Some(constraint) = constraint()
         {
             let previous = self.record.newest.take();
-            self.record.newest = Some(Rc::new(Note { constraint, props: props..more_props, vars: vars..more_vars, previous }));
+            self.record.newest =
+                Some(Rc::new(Note { constraint, props: props..more_props, vars: vars..more_vars, previous }));
         }
         outcome
     }

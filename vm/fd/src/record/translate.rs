@@ -97,7 +97,8 @@ impl<'a> Translator<'a> {
 
     fn set(&mut self, set: &IntSet) -> Domain {
         let ends = set.ranges().iter().flat_map(|range| [range.0, range.1]);
-        ends.filter(|&end| end != crate::INFINITY && end != crate::NEG_INFINITY).for_each(|end| _ = self.builder.small(end));
+        ends.filter(|&end| end != crate::INFINITY && end != crate::NEG_INFINITY)
+            .for_each(|end| _ = self.builder.small(end));
         domain_of(set.ranges().iter().copied())
     }
 
@@ -131,23 +132,36 @@ impl<'a> Translator<'a> {
                 let reify = self.reify(reify);
                 return self.linear(terms, relation, rhs, reify);
             }
-            Constraint::Equal(x, y) => return self.linear(&[(1, x), (-1, y)], Relation::Eq, 0, plain::Reify::Always),
+            Constraint::Equal(x, y) => {
+                return self.linear(&[(1, x), (-1, y)], Relation::Eq, 0, plain::Reify::Always);
+            }
             Constraint::Member { var, ref set, reify } => {
                 let (view, set) = (self.view(var), self.set(set));
                 Plain::Or { lits: self.builder.membership(view, &set), reify: self.reify(reify) }
             }
-            Constraint::Or { ref lits, reify } => Plain::Or { lits: self.lits(lits), reify: self.reify(reify) },
+            Constraint::Or { ref lits, reify } => {
+                Plain::Or { lits: self.lits(lits), reify: self.reify(reify) }
+            }
             Constraint::And { ref lits, reify } => return self.post_and(lits, reify),
             Constraint::Xor { ref lits } => Plain::Xor(self.lits(lits)),
-            Constraint::Abs { x, result } => Plain::Max { items: vec![self.view(x), -self.view(x)], result: self.view(result) },
-            Constraint::Times { x, y, result } => Plain::Times(self.triple([x, y, result])),
-            Constraint::Div { x, y, result, rounding } => Plain::Div(self.triple([x, y, result]), rounding_of(rounding)),
-            Constraint::Mod { x, y, result, rounding } => Plain::Mod(self.triple([x, y, result]), rounding_of(rounding)),
-            Constraint::Pow { x, y, result } => Plain::Pow(self.triple([x, y, result])),
-            Constraint::Min { ref vars, result } => {
-                Plain::Max { items: vars.iter().map(|&var| -self.view(var)).collect(), result: -self.view(result) }
+            Constraint::Abs { x, result } => {
+                Plain::Max { items: vec![self.view(x), -self.view(x)], result: self.view(result) }
             }
-            Constraint::Max { ref vars, result } => Plain::Max { items: self.views(vars), result: self.view(result) },
+            Constraint::Times { x, y, result } => Plain::Times(self.triple([x, y, result])),
+            Constraint::Div { x, y, result, rounding } => {
+                Plain::Div(self.triple([x, y, result]), rounding_of(rounding))
+            }
+            Constraint::Mod { x, y, result, rounding } => {
+                Plain::Mod(self.triple([x, y, result]), rounding_of(rounding))
+            }
+            Constraint::Pow { x, y, result } => Plain::Pow(self.triple([x, y, result])),
+            Constraint::Min { ref vars, result } => Plain::Max {
+                items: vars.iter().map(|&var| -self.view(var)).collect(),
+                result: -self.view(result),
+            },
+            Constraint::Max { ref vars, result } => {
+                Plain::Max { items: self.views(vars), result: self.view(result) }
+            }
             Constraint::Distinct { ref vars, .. } => Plain::Distinct(self.views(vars)),
             Constraint::Disjunctive { ref tasks, strict } => {
                 let mut task = |task: &crate::Task| {
@@ -180,9 +194,11 @@ impl<'a> Translator<'a> {
     fn post_global(&mut self, global: &Global) {
         use plain::Constraint as Plain;
         let translated = match *global {
-            Global::Element { index, offset, ref array, result } => {
-                Plain::Element { index: self.index(index, offset), items: self.views(array), result: self.view(result) }
-            }
+            Global::Element { index, offset, ref array, result } => Plain::Element {
+                index: self.index(index, offset),
+                items: self.views(array),
+                result: self.view(result),
+            },
             Global::Lookup { index, offset, ref array, result } => {
                 let make = || array.values().map(|value| self.builder.small(value)).collect();
                 let items = self.lookups.entry(Rc::as_ptr(array).addr()).or_insert_with(make).clone();
@@ -205,13 +221,17 @@ impl<'a> Translator<'a> {
                     plain.moves.iter().flatten().for_each(|step| _ = self.builder.small(step.0));
                     Arc::new(plain)
                 };
-                let automaton = self.automata.entry(Rc::as_ptr(automaton).addr()).or_insert_with(make).clone();
+                let automaton =
+                    self.automata.entry(Rc::as_ptr(automaton).addr()).or_insert_with(make).clone();
                 Plain::Regular { items: self.views(vars), automaton }
             }
-            Global::Inverse { ref sides, .. } if sides[0].vars.len() != sides[1].vars.len() => Plain::clause(Vec::new()),
-            Global::Inverse { ref sides, .. } => {
-                Plain::Inverse([self.indices(&sides[0], sides[1].offset), self.indices(&sides[1], sides[0].offset)])
+            Global::Inverse { ref sides, .. } if sides[0].vars.len() != sides[1].vars.len() => {
+                Plain::clause(Vec::new())
             }
+            Global::Inverse { ref sides, .. } => Plain::Inverse([
+                self.indices(&sides[0], sides[1].offset),
+                self.indices(&sides[1], sides[0].offset),
+            ]),
             Global::Circuit { ref successors, partial, .. } => {
                 Plain::Circuit { successors: self.indices(successors, successors.offset), partial }
             }
@@ -221,14 +241,18 @@ impl<'a> Translator<'a> {
                     let length = self.natural(task.duration);
                     (self.task(task.start, length), self.natural(task.height))
                 };
-                Plain::Cumulative { tasks: tasks.iter().map(&mut demand).collect(), capacity: self.natural(capacity) }
+                Plain::Cumulative {
+                    tasks: tasks.iter().map(&mut demand).collect(),
+                    capacity: self.natural(capacity),
+                }
             }
             Global::Diffn { ref rectangles, strict } => {
                 let mut side = |origin: Var, size: Var| {
                     let size = self.view(size);
                     self.task(origin, size)
                 };
-                let boxes = rectangles.iter().map(|each| [0, 1].map(|axis| side(each.origin[axis], each.size[axis])));
+                let boxes =
+                    rectangles.iter().map(|each| [0, 1].map(|axis| side(each.origin[axis], each.size[axis])));
                 let boxes = boxes.collect();
                 return self.builder.diffn(boxes, strict);
             }
@@ -257,7 +281,8 @@ impl<'a> Translator<'a> {
                 self.builder.require_linear(&terms, plain::Relation::Le, most.clamp(-1, items.len() as i64));
             }
             Global::Cardinality { ref vars, ref counts } => {
-                let counts: Vec<_> = counts.iter().map(|&(value, var)| (self.builder.small(value), self.view(var))).collect();
+                let counts: Vec<_> =
+                    counts.iter().map(|&(value, var)| (self.builder.small(value), self.view(var))).collect();
                 let items = self.views(vars);
                 self.builder.cardinality(&items, &counts);
             }
@@ -274,14 +299,21 @@ impl<'a> Translator<'a> {
                 self.builder.lex(&left, &right, strict);
             }
             Global::Increasing { ref vars, strict } => vars.windows(2).for_each(|pair| {
-                self.linear(&[(1, pair[1]), (-1, pair[0])], Relation::Ge, strict.into(), plain::Reify::Always);
+                self.linear(
+                    &[(1, pair[1]), (-1, pair[0])],
+                    Relation::Ge,
+                    strict.into(),
+                    plain::Reify::Always,
+                );
             }),
             Global::Precede { first, second, ref vars } => {
-                let (items, [first, second]) = (self.views(vars), [first, second].map(|value| self.builder.small(value)));
+                let (items, [first, second]) =
+                    (self.views(vars), [first, second].map(|value| self.builder.small(value)));
                 self.builder.precede(first, second, &items);
             }
             Global::BinPacking { ref loads, ref items } => {
-                let items: Vec<_> = items.iter().map(|&(weight, bin)| (weight, self.index(bin, loads.offset))).collect();
+                let items: Vec<_> =
+                    items.iter().map(|&(weight, bin)| (weight, self.index(bin, loads.offset))).collect();
                 let loads = self.views(&loads.vars);
                 self.builder.bin_packing(&items, &loads);
             }

@@ -64,16 +64,6 @@ impl Order {
         }
     }
 
-    /// Gives an open literal a little activity, and has it tried with this sign.
-    pub fn seed(&mut self, lit: Lit, share: f64) {
-        self.grow(lit.pair() + 1);
-        self.activities[lit.pair()] += share * self.increment;
-        self.reopen(lit);
-        if self.places[lit.pair()] != ABSENT {
-            self.sift_up(self.places[lit.pair()] as usize);
-        }
-    }
-
     #[inline]
     pub fn note_conflict(&mut self, side: Side) {
         if self.var_activities.len() <= side.var() {
@@ -104,12 +94,6 @@ impl Order {
         if self.places[pair] != ABSENT {
             self.sift_down(self.places[pair] as usize);
         }
-    }
-
-    /// Forgets every activity.
-    pub fn clear(&mut self) {
-        self.activities.fill(0.0);
-        self.heap.drain(..).for_each(|pair| self.places[pair as usize] = ABSENT);
     }
 
     /// The most active pair's literal that was true last time.

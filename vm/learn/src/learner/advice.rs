@@ -21,7 +21,15 @@ impl Learner {
             }
             Ok(())
         });
-        let own_phases = phases.len();
+        // Phases that follow conflicts, at the end, are what the activities do better.
+        let objective = model.objective.map(|objective| objective.var);
+        let is_stated = |phase: &dml_model::Phase| {
+            phase.select != Select::MostConflicts
+                && phase.items.iter().any(|item| Some(item.var) != objective)
+        };
+        let own_phases =
+            model.phases.iter().rposition(is_stated).map_or(1, |last| last + 1).min(phases.len());
+        phases[own_phases..].iter_mut().for_each(|phase| phase.select = Select::InOrder);
         let mut leanings = vec![1; model.domains.len()];
         for (weight, var) in model.cost_terms() {
             leanings[var.index()] = weight.signum();
@@ -30,7 +38,6 @@ impl Learner {
             let view: View = self.names.existing_view(var)?;
             Some(if leanings[var.index()] < 0 { -view } else { view })
         };
-        let objective = model.objective.map(|objective| objective.var);
         let decisions =
             model.decisions.iter().filter(|&&var| Some(var) != objective).filter_map(leaning).collect();
         let costly = model.cost_terms().iter().filter_map(|term| leaning(&term.1)).collect();
@@ -53,11 +60,16 @@ impl Learner {
     /// Has the search try these values first. They need not be complete, nor possible.
     pub fn hint(&mut self, values: &[(Var, i64)]) {
         let presolved = self.presolved.clone();
-        self.aim_at(values.iter().filter_map(|&(var, value)| presolved.assignment(var, value)));
+        self.aim_at(
+            values
+                .iter()
+                .filter(|hint| hint.0.index() < presolved.original_count())
+                .filter_map(|&(var, value)| presolved.assignment(var, value)),
+        );
     }
 
     /// The values are those of the presolved model's variables.
-    fn aim_at(&mut self, values: impl Iterator<Item = (Var, i64)>) {
+    pub(super) fn aim_at(&mut self, values: impl Iterator<Item = (Var, i64)>) {
         let (state, targets) = (&self.search.engine.state, &mut self.search.brancher.targets);
         *targets = vec![NO_TARGET; state.var_count()];
         for (var, value) in values {

@@ -2,21 +2,31 @@
 
 mod advice;
 mod checking;
+mod improving;
 mod relaxing;
+mod sharing;
+mod sums;
+
+pub use sharing::SharedBound;
+pub use sums::CostParts;
 
 use crate::engine::Statistics;
 use crate::load::{Loader, Names};
+use crate::neighbourhood::Structure;
 use crate::relax::Relaxing;
 use crate::search::branch::Branching;
 use crate::search::restarts::{Pace, Restarts};
 use crate::search::{Search, Verdict};
 use crate::state::Outcome;
 use crate::terms::Atom;
+use dml_local::Walker;
 use dml_model::{Lit, Model, Presolved, Random, Relation, Var};
 use std::sync::Arc;
 
 /// A unit of work is about one propagation, which takes about this many ticks.
 const TICKS_PER_UNIT: u64 = 12;
+/// About what loading costs for each literal.
+const LOADING_TICKS: u64 = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -57,6 +67,9 @@ pub struct Learner {
     planted: Vec<i64>,
     /// The number of the propagator that is the linear relaxation, once that is made.
     relaxation: Option<u32>,
+    /// These two are made when first needed. The walker comes with the solution that it knows.
+    structure: Option<Structure>,
+    walker: Option<(Box<Walker>, Vec<i64>)>,
 }
 
 impl Learner {
@@ -76,9 +89,12 @@ impl Learner {
             loaded_vars: 0,
             planted: Vec::new(),
             relaxation: None,
+            structure: None,
+            walker: None,
         };
         learner.at_root(|loader| loader.load());
         learner.plan_branching();
+        learner.search.engine.state.ticks += LOADING_TICKS * learner.search.engine.state.pair_count() as u64;
         learner.loaded_vars = learner.search.engine.state.var_count();
         learner
     }
@@ -124,11 +140,10 @@ impl Learner {
     }
 
     fn run(&mut self, work: u64) -> Answer {
-        let deadline = self.search.engine.state.ticks.saturating_add(work.saturating_mul(TICKS_PER_UNIT));
-        match self.search.run(deadline) {
+        match self.search.run(self.deadline(work)) {
             Verdict::Solved => {
                 let bounds = |var| self.names.bounds(&self.search.engine.state, var).0;
-                self.values = self.presolved.model.vars().map(bounds).collect();
+                self.values = (0..self.names.count() as u32).map(Var).map(bounds).collect();
                 self.note_solution();
                 Answer::Found
             }
@@ -148,7 +163,7 @@ impl Learner {
     fn assume(&mut self, assumptions: &[Lit]) {
         let (mut atoms, mut places) = (Vec::new(), Vec::new());
         for (place, &lit) in assumptions.iter().enumerate() {
-            atoms.extend(self.atoms_of(self.presolved.lit(lit)));
+            atoms.extend(self.atoms_of(self.inner_lit(lit)));
             places.resize(atoms.len(), place);
         }
         self.search.assume(atoms);
@@ -171,7 +186,7 @@ impl Learner {
 
     /// From now on at least one of these holds.
     pub fn require(&mut self, lits: &[Lit]) {
-        let lits: Vec<Lit> = lits.iter().map(|&lit| self.presolved.lit(lit)).collect();
+        let lits: Vec<Lit> = lits.iter().map(|&lit| self.inner_lit(lit)).collect();
         self.unplant_unless(&lits);
         match lits[..] {
             [only] if only.relation != Relation::Ne => {
@@ -180,6 +195,16 @@ impl Learner {
             }
             _ => self.at_root(|loader| loader.lits(&lits).and_then(|lits| loader.clause(&lits))),
         };
+    }
+
+    /// Tries each Boolean both ways, for about so much work, and tells whether it got through them all.
+    pub fn probe(&mut self, work: u64) -> bool {
+        self.search.set_focus(None, 0);
+        self.search.probe(self.deadline(work))
+    }
+
+    fn deadline(&self, work: u64) -> u64 {
+        self.search.engine.state.ticks.saturating_add(work.saturating_mul(TICKS_PER_UNIT))
     }
 
     /// Takes back the decisions, and keeps what was learnt.
@@ -192,9 +217,19 @@ impl Learner {
         self.presolved.restore(&self.values)
     }
 
+    /// A variable's value in the latest solution. One that was made since counts as 0.
+    pub fn value(&self, var: Var) -> i64 {
+        let view = self.inner(var);
+        if view.var.index() < self.values.len() { view.value(&self.values) } else { 0 }
+    }
+
     /// The bounds that hold whatever is assumed. `None` if there is no solution.
     pub fn bounds(&self, var: Var) -> Option<(i64, i64)> {
-        let (state, image) = (&self.search.engine.state, self.presolved.view(var.into()));
+        self.root_bounds(self.inner(var))
+    }
+
+    fn root_bounds(&self, image: dml_model::View) -> Option<(i64, i64)> {
+        let state = &self.search.engine.state;
         if self.search.is_refuted {
             return None;
         }
@@ -225,6 +260,20 @@ impl Learner {
     /// The units of work done so far.
     pub fn work(&self) -> u64 {
         self.search.engine.state.ticks / TICKS_PER_UNIT
+    }
+
+    /// About how much memory it holds.
+    pub fn bytes(&self) -> usize {
+        const BYTES_PER_PAIR: usize = 400;
+        let engine = &self.search.engine;
+        BYTES_PER_PAIR * engine.state.pair_count()
+            + size_of_val(&engine.clauses.words[..])
+            + size_of_val(&engine.state.trail[..])
+    }
+
+    /// Whether there is a latest solution.
+    pub fn has_solution(&self) -> bool {
+        !self.values.is_empty()
     }
 
     pub fn statistics(&self) -> Statistics {

@@ -51,16 +51,24 @@ impl Learner {
 
     /// The values of variables at the relaxation's latest optimum. Those that are in none of its rows have none.
     pub fn relaxed_values(&mut self, vars: &[Var]) -> Vec<Option<f64>> {
-        let presolved = self.presolved.clone();
-        let views = vars.iter().map(|&var| presolved.view(var.into()));
+        let views = vars.iter().map(|&var| self.inner(var)).collect::<Vec<_>>().into_iter();
         self.relaxation_mut().map_or_else(|| vec![None; vars.len()], |relaxation| relaxation.values(views))
+    }
+
+    /// Changes the values of the presolved model's variables that the relaxation's latest optimum does not have.
+    pub(super) fn mark_disagreements(&mut self, values: &mut [i64]) {
+        const NEAR: f64 = 0.1;
+        let views = self.presolved.model.vars().map(Into::into);
+        let relaxed = self.relaxation_mut().map(|relaxation| relaxation.values(views)).unwrap_or_default();
+        for (value, relaxed) in values.iter_mut().zip(relaxed) {
+            *value += i64::from(relaxed.is_some_and(|relaxed| (relaxed - *value as f64).abs() > NEAR));
+        }
     }
 
     /// Tells the relaxation that every solution has `Σ coefficient * variable <= limit`. It refuses, and this
     /// returns false, if it was never on, has no value for a variable, or could gain nothing from the row.
     pub fn add_cut(&mut self, terms: &[(i64, Var)], limit: i64) -> bool {
-        let terms: Vec<_> =
-            terms.iter().map(|&(factor, var)| (factor, self.presolved.view(var.into()))).collect();
+        let terms: Vec<_> = terms.iter().map(|&(factor, var)| (factor, self.inner(var))).collect();
         self.relaxation_mut().and_then(|relaxation| relaxation.add_row(&terms, limit)).is_some()
     }
 }

@@ -32,6 +32,15 @@ impl Names {
         self.scheduling = Default::default();
     }
 
+    pub(crate) fn count(&self) -> usize {
+        self.vars.len()
+    }
+
+    /// Names one more variable, after those of the model.
+    pub(crate) fn add(&mut self, view: View) {
+        self.vars.push(Name::View(view));
+    }
+
     /// The view that a variable has, unless it is only a literal.
     pub fn existing_view(&self, var: Var) -> Option<View> {
         match *self.vars.get(var.index())? {

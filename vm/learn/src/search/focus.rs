@@ -11,6 +11,8 @@ use crate::terms::{Atom, Lit, Side};
 /// Something that a neighbourhood keeps of a solution.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kept {
+    /// Without it there is no neighbourhood.
+    Required(Atom),
     Atom(Atom),
     Value(Side, i64),
     /// `to >= from + gap`.
@@ -53,6 +55,10 @@ impl Search {
         }
     }
 
+    pub(super) fn is_switch(&self, side: Side) -> bool {
+        self.focus.switch.is_some_and(|switch| self.engine.state.atom(switch).side == side)
+    }
+
     /// At the root: removes what held only in the neighbourhood.
     pub(super) fn leave_focus(&mut self) {
         if let Some(((clauses, edges), switch)) = self.focus.entered.take().zip(self.focus.switch) {
@@ -72,7 +78,8 @@ impl Search {
         let deadline = deadline.saturating_add(GRACE_TICKS);
         let mut refusals = 0;
         for &part in &kept {
-            refusals += usize::from(!self.keep(part, switch, deadline));
+            let weight = if matches!(part, Kept::Required(_)) { self.focus.tolerance + 1 } else { 1 };
+            refusals += if self.keep(part, switch, deadline) { 0 } else { weight };
             if refusals > self.focus.tolerance || self.engine.state.ticks > deadline {
                 break;
             }
@@ -109,7 +116,7 @@ impl Search {
     fn impose(&mut self, part: Kept, switch: Lit) -> Outcome {
         let (state, reason) = (&mut self.engine.state, Reason::Lit(switch));
         match part {
-            Kept::Atom(atom) => state.raise(atom, reason),
+            Kept::Required(atom) | Kept::Atom(atom) => state.raise(atom, reason),
             Kept::Value(side, value) => {
                 state.raise(side.at_least(value), reason)?;
                 state.raise(side.at_most(value), reason)

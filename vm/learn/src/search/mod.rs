@@ -2,6 +2,7 @@
 
 pub(crate) mod branch;
 pub(crate) mod focus;
+mod probe;
 pub(crate) mod restarts;
 
 use crate::encoding::Encodings;
@@ -36,6 +37,8 @@ pub(crate) struct Search {
     /// Assumption `i` is the decision of level `i + 1`.
     assumed: Vec<Atom>,
     focus: Focus,
+    /// Probing goes on from this variable.
+    probed: usize,
     /// There is no solution, whatever is assumed.
     pub is_refuted: bool,
     /// The short clauses that were learnt since they were last taken.
@@ -51,6 +54,7 @@ impl Search {
             pace: Pace::new(DEFAULT_RESTARTS),
             assumed: Vec::new(),
             focus: Focus::default(),
+            probed: 0,
             is_refuted: false,
             short_clauses: Vec::new(),
         }

@@ -31,7 +31,8 @@ impl Builder {
         let listed = Domain::from_values(counts.iter().map(|count| count.0));
         if listed.size() == counts.len() as u64 {
             let is_covered = |&item: &View| {
-                self.model.size(item) <= listed.size() && self.model.values(item).all(|value| listed.contains(value))
+                self.model.size(item) <= listed.size()
+                    && self.model.values(item).all(|value| listed.contains(value))
             };
             let relation = if items.iter().all(is_covered) { Relation::Eq } else { Relation::Le };
             let terms: Vec<_> = counts.iter().map(|count| (1, count.1)).collect();
@@ -49,7 +50,9 @@ impl Builder {
         }
         let mut holders = BTreeMap::<i64, Vec<Lit>>::new();
         for &item in items {
-            self.model.values(item).for_each(|value| holders.entry(value).or_default().push(item.is(Relation::Eq, value)));
+            self.model
+                .values(item)
+                .for_each(|value| holders.entry(value).or_default().push(item.is(Relation::Eq, value)));
         }
         Some(holders)
     }
@@ -72,7 +75,8 @@ impl Builder {
     /// No value occurs twice, unless it is in `except`.
     pub fn distinct_except(&mut self, items: &[View], except: &Domain) {
         if let Some(holders) = self.by_value(items) {
-            let groups = holders.into_iter().filter(|(value, lits)| lits.len() > 1 && !except.contains(*value));
+            let groups =
+                holders.into_iter().filter(|(value, lits)| lits.len() > 1 && !except.contains(*value));
             return groups.for_each(|(_, lits)| self.require(Constraint::AtMostOne(lits)));
         }
         for (at, &item) in items.iter().enumerate() {

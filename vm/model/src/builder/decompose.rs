@@ -28,7 +28,9 @@ impl Builder {
             }
             Constraint::Distinct(items) => self.distinct_except(&items, &Default::default()),
             Constraint::Table { items, rows } => {
-                let matches = |row: &[i64]| items.iter().zip(row).map(|(item, &cell)| item.is(Relation::Eq, cell)).collect();
+                let matches = |row: &[i64]| {
+                    items.iter().zip(row).map(|(item, &cell)| item.is(Relation::Eq, cell)).collect()
+                };
                 let lits = rows.iter().map(|row| self.all(matches(row))).collect();
                 self.require_any(lits);
             }
@@ -71,7 +73,9 @@ impl Builder {
                 return self.require_any(Vec::new());
             }
             Constraint::Lookup { items, .. } if items.is_empty() => return self.require_any(Vec::new()),
-            Constraint::Max { items, result } => (result, items.iter().fold(0, |most, &item| reach(self, item).max(most))),
+            Constraint::Max { items, result } => {
+                (result, items.iter().fold(0, |most, &item| reach(self, item).max(most)))
+            }
             Constraint::Element { index, items, result } => {
                 *index = self.safe_index(*index, items.len());
                 (result, items.iter().fold(0, |most, &item| reach(self, item).max(most)))
@@ -103,7 +107,8 @@ impl Builder {
 
     fn decompose_regular(&mut self, items: &[View], automaton: &Automaton) {
         let states = 0..automaton.moves.len();
-        let mut reached: Vec<Lit> = states.map(|state| Lit::constant(state == automaton.start as usize)).collect();
+        let mut reached: Vec<Lit> =
+            states.map(|state| Lit::constant(state == automaton.start as usize)).collect();
         for item in items {
             let mut ways = vec![Vec::new(); reached.len()];
             for (&here, moves) in reached.iter().zip(&automaton.moves) {
@@ -131,7 +136,8 @@ impl Builder {
         let count = successors.len();
         let next: Vec<View> = successors.iter().map(|&successor| self.safe_index(successor, count)).collect();
         self.distinct_except(&next, &Default::default());
-        let is_left_out = |(node, next): (i64, &View)| if partial { next.is(Relation::Eq, node) } else { Lit::FALSE };
+        let is_left_out =
+            |(node, next): (i64, &View)| if partial { next.is(Relation::Eq, node) } else { Lit::FALSE };
         let left_out: Vec<Lit> = (0..).zip(&next).map(is_left_out).collect();
         let last = count as i128 - 1;
         // The first member is the last node less the greatest distance of a member from it.
@@ -139,7 +145,11 @@ impl Builder {
         for (node, &lit) in (0..).zip(&left_out) {
             let (is_member, distance) = (self.indicator(!lit), count as i64 - 1 - node);
             if distance > 0 {
-                distances.push(View { var: is_member.var, scale: is_member.scale * distance, offset: is_member.offset * distance });
+                distances.push(View {
+                    var: is_member.var,
+                    scale: is_member.scale * distance,
+                    offset: is_member.offset * distance,
+                });
             }
         }
         let farthest = self.new_within(0, last.max(0));
@@ -173,8 +183,15 @@ impl Builder {
             for second in &boxes[..at] {
                 let mut ways = Vec::new();
                 for (&a, &b) in first.iter().zip(second) {
-                    ways.extend([!a.presence, !b.presence, self.ends_by(a, b.start), self.ends_by(b, a.start)]);
-                    ways.extend([a, b].iter().filter(|_| !strict).map(|task| task.length.is(Relation::Eq, 0)));
+                    ways.extend([
+                        !a.presence,
+                        !b.presence,
+                        self.ends_by(a, b.start),
+                        self.ends_by(b, a.start),
+                    ]);
+                    ways.extend(
+                        [a, b].iter().filter(|_| !strict).map(|task| task.length.is(Relation::Eq, 0)),
+                    );
                 }
                 self.require_any(ways);
             }

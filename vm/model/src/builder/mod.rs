@@ -68,11 +68,19 @@ impl Builder {
     }
 
     /// A linear constraint over views.
-    pub fn linear(&mut self, terms: &[(i64, View)], relation: Relation, rhs: i64, reify: Reify) -> Constraint {
+    pub fn linear(
+        &mut self,
+        terms: &[(i64, View)],
+        relation: Relation,
+        rhs: i64,
+        reify: Reify,
+    ) -> Constraint {
         let offsets = terms.iter().map(|&(factor, view)| i128::from(factor) * i128::from(view.offset));
         let rhs = i64::try_from(offsets.fold(rhs.into(), i128::saturating_sub));
         let open = terms.iter().filter(|term| term.1.var != Var::ZERO);
-        let terms = open.map(|&(factor, view)| Some((factor.checked_mul(view.scale)?, view.var))).collect::<Option<_>>();
+        let terms = open
+            .map(|&(factor, view)| Some((factor.checked_mul(view.scale)?, view.var)))
+            .collect::<Option<_>>();
         self.is_too_large |= rhs.is_err() || terms.is_none();
         Constraint::linear(terms.unwrap_or_default(), relation, rhs.unwrap_or(0), reify)
     }
@@ -142,7 +150,9 @@ impl Builder {
                 _ if from == to => lits.push(view.is(Relation::Eq, from)),
                 (true, false) => lits.push(view.is(Relation::Le, to)),
                 (false, true) => lits.push(view.is(Relation::Ge, from)),
-                _ if to.abs_diff(from) < FEW_VALUES => lits.extend((from..=to).map(|value| view.is(Relation::Eq, value))),
+                _ if to.abs_diff(from) < FEW_VALUES => {
+                    lits.extend((from..=to).map(|value| view.is(Relation::Eq, value)))
+                }
                 _ => lits.push(self.all(vec![view.is(Relation::Ge, from), view.is(Relation::Le, to)])),
             }
         }

@@ -11,23 +11,32 @@ const SMALLEST_GROUP: usize = 3;
 
 pub(super) fn merge(model: &mut Model) {
     let exclusion = |constraint: &Constraint| match constraint {
-        Constraint::Or { lits, reify: Reify::Always } => <[Lit; 2]>::try_from(&lits[..]).ok().map(|[a, b]| [!a, !b]),
-        Constraint::Linear(Linear { terms, relation: Relation::Le, rhs: 1, reify: Reify::Always }) => match terms[..] {
-            [(1, x), (1, y)] if [x, y].iter().all(|&var| model.domain(var).is_boolean()) => Some([x.truth(), y.truth()]),
-            _ => None,
-        },
+        Constraint::Or { lits, reify: Reify::Always } => {
+            <[Lit; 2]>::try_from(&lits[..]).ok().map(|[a, b]| [!a, !b])
+        }
+        Constraint::Linear(Linear { terms, relation: Relation::Le, rhs: 1, reify: Reify::Always }) => {
+            match terms[..] {
+                [(1, x), (1, y)] if [x, y].iter().all(|&var| model.domain(var).is_boolean()) => {
+                    Some([x.truth(), y.truth()])
+                }
+                _ => None,
+            }
+        }
         _ => None,
     };
     let difference = |constraint: &Constraint| match constraint {
-        Constraint::Linear(Linear { terms, relation: Relation::Ne, rhs: 0, reify: Reify::Always }) => match terms[..] {
-            [(1, x), (-1, y)] => Some([View::from(x), View::from(y)]),
-            _ => None,
-        },
+        Constraint::Linear(Linear { terms, relation: Relation::Ne, rhs: 0, reify: Reify::Always }) => {
+            match terms[..] {
+                [(1, x), (-1, y)] => Some([View::from(x), View::from(y)]),
+                _ => None,
+            }
+        }
         _ => None,
     };
     let mut is_covered = vec![false; model.constraints.len()];
     let groups = Graph::of(model, exclusion).cliques(&mut is_covered).into_iter().map(Constraint::AtMostOne);
-    let distinct = Graph::of(model, difference).cliques(&mut is_covered).into_iter().map(Constraint::Distinct);
+    let distinct =
+        Graph::of(model, difference).cliques(&mut is_covered).into_iter().map(Constraint::Distinct);
     let mut verdicts = is_covered.into_iter();
     model.constraints.retain(|_| verdicts.next() == Some(false));
     groups.chain(distinct).for_each(|constraint| model.add(constraint));

@@ -48,7 +48,9 @@ fn absorb(first: &mut Constraint, second: &Constraint, variables: &mut Variables
     let sorted = |parts: &[View; 3]| (parts[0].min(parts[1]), parts[0].max(parts[1]));
     match (first, second) {
         (first, second) if first == second => Ok(true),
-        (Or { lits, reify }, Or { lits: others, reify: other }) if lits == others => merge(*reify, *other, variables),
+        (Or { lits, reify }, Or { lits: others, reify: other }) if lits == others => {
+            merge(*reify, *other, variables)
+        }
         (Constraint::Linear(a), Constraint::Linear(b)) if a.terms == b.terms && a.relation == b.relation => {
             if a.relation == Relation::Le && a.reify == b.reify && !matches!(a.reify, Reify::Iff(_)) {
                 a.rhs = a.rhs.min(b.rhs);
@@ -57,7 +59,9 @@ fn absorb(first: &mut Constraint, second: &Constraint, variables: &mut Variables
             Ok(a.rhs == b.rhs && merge(a.reify, b.reify, variables)?)
         }
         (Times(a), Times(b)) if sorted(a) == sorted(b) => variables.equate(a[2], b[2]),
-        (Max { items, result }, Max { items: others, result: other }) if items == others => variables.equate(*result, *other),
+        (Max { items, result }, Max { items: others, result: other }) if items == others => {
+            variables.equate(*result, *other)
+        }
         (Element { index, items, result }, Element { index: place, items: others, result: other })
             if index == place && items == others =>
         {

@@ -23,9 +23,14 @@ pub(super) fn simplify(linear: &mut Linear, variables: &mut Variables) -> Step<F
     let term = |(scale, var): (i64, Var)| View { var, scale, offset: 0 };
     match (&linear.terms[..], linear.relation, linear.reify) {
         (&[only], relation, reify) => {
-            return Ok(Fate::Replaced(Constraint::Or { lits: vec![term(only).is(relation, linear.rhs)], reify }));
+            return Ok(Fate::Replaced(Constraint::Or {
+                lits: vec![term(only).is(relation, linear.rhs)],
+                reify,
+            }));
         }
-        (&[x, y], Relation::Eq, Reify::Always) if variables.equate(term(x), (-term(y)).plus(linear.rhs))? => {
+        (&[x, y], Relation::Eq, Reify::Always)
+            if variables.equate(term(x), (-term(y)).plus(linear.rhs))? =>
+        {
             return Ok(Fate::Dropped);
         }
         (&[x, y], Relation::Ne, Reify::Always) if x.0 == -y.0 && linear.rhs == 0 => {

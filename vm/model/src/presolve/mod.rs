@@ -10,6 +10,7 @@ mod simplify;
 mod variables;
 
 use crate::{Domain, Lit, Model, Relation, Var, View};
+use std::sync::Arc;
 use variables::{Infeasible, Variables};
 
 const MOST_ROUNDS: usize = 6;
@@ -18,7 +19,7 @@ const WORTHWHILE_SHARE: usize = 200;
 
 /// A presolved model. Its variables have the numbers that they had, but those that were replaced are fixed to 0.
 pub struct Presolved {
-    pub model: Model,
+    pub model: Arc<Model>,
     /// For each variable of the original model, what it equals in this one.
     images: Vec<View>,
 }
@@ -30,32 +31,33 @@ impl Presolved {
         if reduce(&mut model, &mut variables).is_err() {
             let mut domains = vec![Domain::range(0, 0); count];
             domains.push(Domain::default());
-            return Presolved { model: Model { domains, ..Model::default() }, images: vec![View::constant(0); count] };
+            let model = Model { domains, ..Model::default() };
+            return Presolved { model: model.into(), images: vec![View::constant(0); count] };
         }
         let images = (0..count as u32).map(|var| variables.view(Var(var).into())).collect();
         model.domains = variables.into_domains();
-        let mut presolved = Presolved { model, images };
-        presolved.rename_advice();
-        cliques::merge(&mut presolved.model);
-        presolved
+        let renaming = Presolved { model: Arc::default(), images };
+        renaming.rename_advice(&mut model);
+        cliques::merge(&mut model);
+        model.constraints.shrink_to_fit();
+        Presolved { model: model.into(), ..renaming }
     }
 
     pub fn unchanged(model: Model) -> Presolved {
-        Presolved { images: model.vars().map(View::from).collect(), model }
+        Presolved { images: model.vars().map(View::from).collect(), model: model.into() }
     }
 
-    fn rename_advice(&mut self) {
-        self.model.objective = self.model.objective.map(|objective| self.view(objective));
-        let mut phases = std::mem::take(&mut self.model.phases);
-        for phase in &mut phases {
-            phase.items = phase.items.iter().map(|&item| self.view(item)).filter(|item| item.var != Var::ZERO).collect();
+    fn rename_advice(&self, model: &mut Model) {
+        model.objective = model.objective.map(|objective| self.view(objective));
+        for phase in &mut model.phases {
+            phase.items.iter_mut().for_each(|item| *item = self.view(*item));
+            phase.items.retain(|item| item.var != Var::ZERO);
         }
-        self.model.phases = phases;
-        let mut is_met = vec![false; self.model.domains.len()];
-        let decisions = self.model.decisions.iter().map(|&var| self.images[var.index()].var);
+        let mut is_met = vec![false; model.domains.len()];
+        let decisions = model.decisions.iter().map(|&var| self.images[var.index()].var);
         let is_new = |var: &Var| *var != Var::ZERO && !std::mem::replace(&mut is_met[var.index()], true);
-        self.model.decisions = decisions.filter(is_new).collect();
-        self.model.hints = self.model.hints.iter().filter_map(|&(var, value)| self.assignment(var, value)).collect();
+        model.decisions = decisions.filter(is_new).collect();
+        model.hints = model.hints.iter().filter_map(|&(var, value)| self.assignment(var, value)).collect();
     }
 
     /// The number of variables of the original model.
@@ -82,15 +84,6 @@ impl Presolved {
     /// The solution of the original model that a solution of this one stands for.
     pub fn restore(&self, values: &[i64]) -> Vec<i64> {
         self.images.iter().map(|image| image.value(values)).collect()
-    }
-
-    /// The solution of this model that stands for a solution of the original one.
-    pub fn project(&self, values: &[i64]) -> Vec<i64> {
-        let mut projected: Vec<i64> = self.model.domains.iter().map(Domain::min).collect();
-        for (var, &value) in (0..).zip(values) {
-            self.assignment(Var(var), value).into_iter().for_each(|(var, value)| projected[var.index()] = value);
-        }
-        projected
     }
 }
 

@@ -54,10 +54,14 @@ fn one(constraint: &mut Constraint, variables: &mut Variables) -> Step<Fate> {
             items.dedup();
             if let [only] = items[..] { equation(1, only, *result) } else { None }
         }
-        Constraint::Element { index, items, result } => match items.iter().map(|item| item.as_constant()).collect() {
-            Some(items) => Some(Constraint::Lookup { index: *index, items, result: *result }),
-            None => index.as_constant().and_then(|at| equation(1, *items.get(usize::try_from(at).ok()?)?, *result)),
-        },
+        Constraint::Element { index, items, result } => {
+            match items.iter().map(|item| item.as_constant()).collect() {
+                Some(items) => Some(Constraint::Lookup { index: *index, items, result: *result }),
+                None => index
+                    .as_constant()
+                    .and_then(|at| equation(1, *items.get(usize::try_from(at).ok()?)?, *result)),
+            }
+        }
         Constraint::Lookup { index, items, result } => affine_lookup(*index, items, *result, variables),
         _ => None,
     };
@@ -69,7 +73,12 @@ fn equation(factor: i64, x: View, result: View) -> Option<Constraint> {
     let small = |number: i128| (number.abs() < LARGEST_FACTOR).then_some(number as i64);
     let scale = small(i128::from(factor) * i128::from(x.scale))?;
     let rhs = small(i128::from(result.offset) - i128::from(factor) * i128::from(x.offset))?;
-    Some(Constraint::linear(vec![(scale, x.var), (small((-result.scale).into())?, result.var)], Relation::Eq, rhs, Reify::Always))
+    Some(Constraint::linear(
+        vec![(scale, x.var), (small((-result.scale).into())?, result.var)],
+        Relation::Eq,
+        rhs,
+        Reify::Always,
+    ))
 }
 
 /// An equation, if the items that the index can reach lie on a line.

@@ -99,7 +99,11 @@ impl Variables {
     /// From now on the literal holds.
     pub fn assert(&mut self, lit: Lit) -> Step {
         let lit = self.lit(lit);
-        if lit == Lit::TRUE { Ok(()) } else { self.restrict(lit.var, &Domain::satisfying(lit.relation, lit.value)) }
+        if lit == Lit::TRUE {
+            Ok(())
+        } else {
+            self.restrict(lit.var, &Domain::satisfying(lit.relation, lit.value))
+        }
     }
 
     fn restrict(&mut self, root: Var, allowed: &Domain) -> Step {
@@ -155,7 +159,9 @@ impl Variables {
         let (x, y) = (self.view(x), self.view(y));
         if x.var == y.var {
             return Ok(x == y);
-        } else if let Some((open, value)) = y.as_constant().map(|value| (x, value)).or(x.as_constant().map(|value| (y, value))) {
+        } else if let Some((open, value)) =
+            y.as_constant().map(|value| (x, value)).or(x.as_constant().map(|value| (y, value)))
+        {
             return self.assert(open.is(Relation::Eq, value)).map(|()| true);
         }
         // The smaller group follows the larger, which keeps chains short.
@@ -166,7 +172,8 @@ impl Variables {
             if leader.scale % follower.scale != 0 || gap % follower.scale != 0 {
                 continue;
             }
-            let image = View { var: leader.var, scale: leader.scale / follower.scale, offset: gap / follower.scale };
+            let image =
+                View { var: leader.var, scale: leader.scale / follower.scale, offset: gap / follower.scale };
             if self.can_replace(follower.var, image) {
                 let allowed = preimage(self.domain(follower.var), image);
                 self.replace(follower.var, image);
@@ -186,7 +193,8 @@ impl Variables {
 
 /// The values of the view's variable for which the view is in the domain.
 fn preimage(domain: &Domain, view: View) -> Domain {
-    let end = |relation, value: i64| if value.abs() == INFINITY { value } else { view.is(relation, value).value };
+    let end =
+        |relation, value: i64| if value.abs() == INFINITY { value } else { view.is(relation, value).value };
     Domain::from_ranges(domain.ranges().iter().map(|&(low, high)| {
         let (from, to) = (end(Relation::Ge, low), end(Relation::Le, high));
         if view.scale > 0 { (from, to) } else { (to, from) }
