@@ -217,6 +217,9 @@ impl Store {
 
     /// Adds a constraint. It may prune or fail at once, but most of its work waits for `propagate`.
     pub fn post(&mut self, constraint: Constraint) -> Outcome {
+        if self.record.condition.is_some() {
+            return self.post_conditionally(constraint);
+        }
         let copy = self.record.is_on().then(|| constraint.clone());
         let post = |store: &mut Store| propagators::post(store, constraint);
         self.attempt(|store| if copy.is_some() { store.recorded(post, || copy) } else { post(store) })

@@ -8,6 +8,7 @@ use crate::store::Key;
 use crate::value::Value;
 use dml_compiler::Diagnostic;
 use dml_compiler::bytecode::Span;
+use dml_fd::Var;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::IsTerminal;
 use std::rc::Rc;
@@ -21,12 +22,31 @@ pub(crate) struct Screened {
     refused: Vec<String>,
     places: FxHashMap<String, Option<Span>>,
     positions: FxHashMap<Span, String>,
+    /// While a space posts every constraint under a Boolean for its name: its screen, and those Booleans.
+    selecting: Option<(Screen, FxHashMap<String, Var>)>,
 }
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("Screen.allowOnly", 1, |vm, args| {
         vm.spaces.here_mut().screen = Some(Rc::new(names(vm, args[0])?.into_iter().collect()));
         Ok(Value::UNIT)
+    }),
+    Primitive::store("Screen.select", 0, |vm, _| {
+        let screen = Screen::default();
+        vm.spaces.here_mut().screen = Some(screen.clone());
+        vm.screened.selecting = Some((screen, FxHashMap::default()));
+        Ok(Value::UNIT)
+    }),
+    Primitive::effect("Screen.takeSelectors", 1, |vm, args| {
+        let names = names(vm, args[0])?;
+        let selectors = vm.screened.selecting.take().map(|selecting| selecting.1).unwrap_or_default();
+        let number = |name| selectors.get(name).map(|var| Value::count(var.index()));
+        let numbers: Vec<Value> = names.iter().map(|name| vm.new_option(number(name))).collect();
+        Ok(vm.new_list(&numbers))
+    }),
+    Primitive::effect("Screen.isPosted", 1, |vm, args| {
+        let space = super::spaces::live(vm, args[0])?.map(|id| &vm.spaces[id]);
+        Ok(Value::bool(space.is_some_and(|space| space.threads == 0 && space.choices.is_empty())))
     }),
     Primitive::pure("Screen.label", 1, |vm, args| {
         if vm.spaces.here().screen.is_none() || vm.is_speculating() {
@@ -87,7 +107,8 @@ impl Machine {
     #[inline]
     pub(crate) fn is_screened_out(&mut self) -> Outcome<bool> {
         // What a `tell` posts along the way is part of it.
-        if self.spaces.here().screen.is_none() || self.telling.is_some() {
+        if self.spaces.here().screen.is_none() || self.telling.as_ref().is_some_and(|telling| telling.posts())
+        {
             Ok(false)
         } else {
             self.consult_screen()
@@ -100,8 +121,11 @@ impl Machine {
         let name = match (self.option(label)?, label == Value::NONE && place(self).is_some()) {
             (Some(label), _) => self.text(label)?,
             (None, true) => self.position_name(place(self).unwrap_or_default()),
-            (None, false) => return Ok(false),
+            (None, false) => return self.depend_on(None).map(|_| false),
         };
+        if self.depend_on(Some(&name))? {
+            return Ok(false);
+        }
         if self.spaces.here().screen.as_ref().is_some_and(|allowed| allowed.contains(&name)) {
             return Ok(false);
         }
@@ -109,6 +133,22 @@ impl Machine {
             self.screened.places.insert(name.clone(), place(self));
             self.screened.refused.push(name);
         }
+        Ok(true)
+    }
+
+    /// If the space selects, makes the next constraint depend on the name's Boolean, and says so.
+    fn depend_on(&mut self, name: Option<&str>) -> Outcome<bool> {
+        let space = self.spaces.here_mut();
+        let is_own = |screen: &Screen| space.screen.as_ref().is_some_and(|own| Rc::ptr_eq(own, screen));
+        let Some((_, selectors)) = self.screened.selecting.as_mut().filter(|selecting| is_own(&selecting.0))
+        else {
+            return Ok(false);
+        };
+        if let Some(name) = name.filter(|&name| !selectors.contains_key(name)) {
+            selectors
+                .insert(name.to_owned(), space.domains.new_helper(0, 1).map_err(crate::store::stop_for)?);
+        }
+        space.domains.set_condition(name.map(|name| selectors[name].into()));
         Ok(true)
     }
 

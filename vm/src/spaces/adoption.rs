@@ -58,6 +58,7 @@ impl Machine {
                            such as a propagator or a pending check; state them in the script";
             return Err(self.exception(con::FAIL, problem));
         }
+        self.spaces[id].domains.set_condition(None);
         let mut copies = FxHashMap::default();
         for (&var, &original) in vars.iter().zip(&originals) {
             let theirs = &self.spaces[parent].domains;

@@ -70,6 +70,11 @@ pub(crate) struct Telling {
 }
 
 impl Telling {
+    /// Whether its result is a constraint, rather than a value for the caller.
+    pub fn posts(&self) -> bool {
+        self.mode.posts()
+    }
+
     pub fn is_reading(&self) -> bool {
         self.tracers != Value::EMPTY && self.plain_below.is_none()
     }

@@ -61,12 +61,19 @@ fn index_in_range(store: &mut Store, index: Var, count: usize) -> Outcome<Var> {
 impl Exprs {
     /// Makes the Boolean `root` true. Like [`Store::post`], it leaves most of the pruning to `propagate`.
     pub fn post(&mut self, store: &mut Store, root: Expr) -> Outcome {
-        self.run(store, Task::Post(root, true))
+        store.unconditionally(|store, condition| {
+            let excuse = condition.map(|lit| {
+                let (var, falsity) = (self.var(lit.var()), self.constant((!lit.is_positive()).into()));
+                self.compare(var, Comparison::Eq, falsity)
+            });
+            let root = excuse.map_or(root, |excuse| self.or(excuse, root));
+            self.run(store, Task::Post(root, true))
+        })
     }
 
     /// A variable that equals `root`.
     pub fn to_var(&mut self, store: &mut Store, root: Expr) -> Outcome<Var> {
-        self.run(store, Task::Define(root, None))?;
+        store.unconditionally(|store, _| self.run(store, Task::Define(root, None)))?;
         Ok(self.defined(root))
     }
 

@@ -3,13 +3,14 @@
 //! They form a list, newest first, that clones share and that a mark can return to. A constraint that left no
 //! propagator is not in it, since the domains say all that it did.
 
+mod condition;
 mod export;
 mod translate;
 
 pub use export::{Export, ExportError};
 
 use crate::store::share;
-use crate::{Constraint, Outcome, Store};
+use crate::{Constraint, Lit, Outcome, Store};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -35,13 +36,15 @@ pub(crate) struct Record {
     pub newest: Option<Rc<Note>>,
     /// Set for good by `stop_recording`, and for a while as one constraint posts others.
     is_off: bool,
+    /// See [`Store::set_condition`].
+    pub condition: Option<Lit>,
 }
 
 impl Record {
     #[inline]
     pub fn copy_from(&mut self, source: &Record) {
         share(&mut self.newest, &source.newest);
-        self.is_off = source.is_off;
+        (self.is_off, self.condition) = (source.is_off, source.condition);
     }
 
     #[inline]
@@ -53,7 +56,7 @@ impl Record {
 impl Store {
     /// Saves the time and the memory of recording, in a store that will never be asked for its model.
     pub fn stop_recording(&mut self) {
-        self.record = Record { newest: None, is_off: true };
+        (self.record.newest, self.record.is_off) = (None, true);
     }
 
     /// Runs `post`, and records what it posts as one constraint. Recording is on.

@@ -7,6 +7,8 @@
 //! To use a variable twice, or a constant, do so in the posting function and in the predicate.
 #![allow(dead_code, reason = "each test binary uses a part")]
 
+mod learning;
+
 use dml_fd::{Decision, Halt, IntSet, Outcome, Reify, Relation, Rng, Store, Var};
 
 /// What propagation must achieve besides being right.
@@ -192,7 +194,7 @@ impl Case<'_> {
 type Post<'a> = &'a dyn Fn(&mut Store, &[Var]) -> Outcome;
 
 /// Checks that `post` has exactly the solutions of `holds` over `domains`, and prunes as claimed: in clones,
-/// under the trail, posted early or late, and after `absorb`.
+/// under the trail, posted early or late, after `absorb`, and as a model in the learning kernel.
 #[track_caller]
 pub fn check(
     claim: Claim,
@@ -214,6 +216,7 @@ pub fn check(
     case.verify_solutions(&posted, &vars, "as posted");
     let alive = case.verify(&mut posted, &vars, &[]);
     if alive {
+        learning::verify(&mut posted, &vars, &case.expected);
         let mut parent = Store::default();
         parent.new_helper(7, 7).unwrap();
         match parent.absorb(&posted, |_| None, |tag| tag) {

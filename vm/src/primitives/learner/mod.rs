@@ -57,8 +57,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let value = solved(vm, args[0])?.value(var);
         Ok(vm.new_int(value))
     }),
-    Primitive::effect("Learner.variables", 1, |vm, args| {
-        let assigned = loaded(vm, args[0])?.assigned.clone();
+    Primitive::effect("Learner.variables", 2, |vm, args| {
+        let (id, only_users) = (home(vm, args[0])?, vm.bool(args[1])?);
+        let mut assigned = loaded(vm, args[0])?.assigned.to_vec();
+        assigned.retain(|&var| !only_users || vm.spaces[id].domains.is_user(var));
         Ok(vm.new_list(&assigned.iter().map(|var| Value::count(var.index())).collect::<Vec<_>>()))
     }),
     Primitive::effect("Learner.impose", 2, impose),
