@@ -25,5 +25,5 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use disassemble::disassemble;
 pub use host::{Dialect, File, Host, provided_names};
 pub use session::{Binding, Compiled, Session};
-pub use syntax::{MAX_NESTING, is_incomplete};
-pub use text::decode_text;
+pub use syntax::{MAX_NESTING, is_incomplete, tree};
+pub use text::{Encoding, decode_text};

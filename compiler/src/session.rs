@@ -84,6 +84,17 @@ impl Session {
         compiled
     }
 
+    /// The errors and warnings of a whole program, for which no code is made. A file whose first line is
+    /// `(* provides: ... *)` is read as part of the library.
+    pub fn check(host: &mut dyn Host, files: &[File]) -> Diagnostics {
+        let checked = Session::new().attempt(host, |compilation, scope| {
+            compilation.makes_code = false;
+            compilation.whole_program(scope, files);
+            Vec::new()
+        });
+        checked.map_or_else(|errors| errors, |compiled| compiled.warnings)
+    }
+
     /// Takes back the names of the latest input, which raised an exception or was interrupted.
     pub fn forget_latest_input(&mut self) {
         on_large_stack(|| self.scope.forget_since(self.latest_input));

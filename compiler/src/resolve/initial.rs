@@ -1,6 +1,7 @@
 //! The names that every file starts with.
 
 use super::scope::{Builtin, Constructor, Entity, Namespace, Value};
+use crate::Dialect;
 use crate::bytecode::{ArithOp, BUILTIN_CONSTRUCTORS, CompareOp, ConId, con};
 use crate::symbol::{Symbol, Symbols};
 use crate::syntax::ast::Fixity;
@@ -53,8 +54,14 @@ pub struct Initial {
 }
 
 pub fn is_standard_infix(name: &str) -> bool {
-    INFIXES.iter().any(|(_, names)| names.contains(&name))
-        || DML_OPERATORS.iter().any(|(text, _)| *text == name)
+    standard_fixity(name, Dialect::Dml) != Fixity::Nonfix
+}
+
+/// The fixity of a name that the program has declared none for.
+pub fn standard_fixity(name: &str, dialect: Dialect) -> Fixity {
+    let common = INFIXES.iter().find(|(_, names)| names.contains(&name)).map(|(fixity, _)| *fixity);
+    let added = DML_OPERATORS.iter().find(|(text, _)| *text == name && dialect == Dialect::Dml);
+    common.or(added.map(|(_, fixity)| *fixity)).unwrap_or(Fixity::Nonfix)
 }
 
 impl Initial {

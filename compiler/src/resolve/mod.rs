@@ -16,7 +16,7 @@ mod plan;
 mod scope;
 mod unit;
 
-pub use initial::{Initial, is_standard_infix};
+pub use initial::{Initial, is_standard_infix, standard_fixity};
 pub use lookup::Library;
 pub use scope::{Entity, Kind, Scope};
 pub use unit::Compilation;

@@ -30,12 +30,14 @@ pub struct Compilation<'c> {
     pub error_count: usize,
     /// The files being read, outermost first.
     pub open_files: Vec<String>,
+    /// Otherwise only the messages are wanted.
+    pub makes_code: bool,
 }
 
 impl<'c> Compilation<'c> {
     pub fn new(program: &'c mut Program, host: &'c mut dyn Host, initial: &'c Initial) -> Compilation<'c> {
         let (units, messages, open_files) = Default::default();
-        Compilation { program, host, initial, units, messages, error_count: 0, open_files }
+        Compilation { program, host, initial, units, messages, error_count: 0, open_files, makes_code: true }
     }
 
     /// A functor's body is resolved several times, and says each thing once.
@@ -62,7 +64,9 @@ impl<'c> Compilation<'c> {
     pub fn whole_program(&mut self, scope: &mut Scope, files: &[File]) {
         let mut resolver = self.resolver(scope);
         for file in files {
-            resolver.file(file, Dialect::of_file(&file.name), false);
+            let is_library = !resolver.shared.makes_code
+                && provided_names(&crate::decode_text(&file.bytes)).next().is_some();
+            resolver.file(file, Dialect::of_file(&file.name), is_library);
         }
         resolver.finish(&[]);
     }
@@ -215,6 +219,9 @@ impl Resolver<'_, '_> {
     /// Ends the unit, and compiles it unless something has gone wrong.
     fn finish(mut self, exported: &[(Symbol, Entity)]) {
         self.check_unapplied_functors();
+        if !self.shared.makes_code {
+            return;
+        }
         let span = self.whole_file();
         let mut exports = Exports { unit: self.unit, vars: Vec::new(), seen: FxHashSet::default() };
         exports.entities(exported);

@@ -5,6 +5,7 @@ use super::token::{Keyword, Lexeme, Token};
 use crate::bytecode::{Constant, Span};
 use crate::symbol::{Symbol, Symbols};
 use crate::{Diagnostic, Dialect};
+use std::ops::Range;
 use std::sync::Arc;
 
 const MOST_QUALIFIERS: usize = 100;
@@ -13,6 +14,7 @@ const MOST_QUALIFIERS: usize = 100;
 pub struct Lexed {
     pub lexemes: Vec<Lexeme>,
     pub literals: Vec<Arc<Constant>>,
+    pub comments: Vec<Range<usize>>,
     pub errors: Vec<Diagnostic>,
     /// The text stops inside a comment, or inside a string's gap.
     pub is_cut_short: bool,
@@ -30,6 +32,7 @@ pub fn lex(input: &Input, symbols: &mut Symbols) -> Lexed {
     lexer.out.lexemes.reserve(input.text.len() / 4);
     if input.text.starts_with("#!") {
         lexer.skip_while(|byte| byte != b'\n');
+        lexer.out.comments.push(0..lexer.position);
     }
     while lexer.out.errors.len() < super::MOST_ERRORS {
         lexer.skip_while(is_space);
@@ -141,6 +144,7 @@ impl Lexer<'_> {
             }
             self.position += 2;
             if depth == 0 {
+                self.out.comments.push(start..self.position);
                 return;
             }
         }

@@ -5,7 +5,9 @@ mod complaint;
 mod grammar;
 mod lexer;
 mod literal;
+mod mend;
 pub mod token;
+pub mod tree;
 
 use crate::bytecode::SourceId;
 use crate::symbol::Symbols;
@@ -25,6 +27,14 @@ pub struct Input<'a> {
     pub dialect: Dialect,
     pub is_library: bool,
     pub is_latin1: bool,
+}
+
+impl Input<'_> {
+    /// Tools see decoded text. They take a character that Latin-1 has for one byte, as it may have been.
+    fn for_tools(text: &str, source: SourceId, dialect: Dialect) -> Input<'_> {
+        let is_library = crate::provided_names(text).next().is_some();
+        Input { text, source, dialect, is_library, is_latin1: true }
+    }
 }
 
 /// After an error, parsing starts again at a later declaration, to find more.

@@ -2,8 +2,8 @@
 
 use super::Keyword::*;
 use super::types::Types;
-use super::{Expected, Grammar, Phrase};
-use super::{after, between, bindings, key, many, nested, prepend, separated, starting, token};
+use super::{Expected, Grammar, Kind, Phrase};
+use super::{after, between, key, many, nested, prepend, separated, starting, token};
 use crate::symbol::Symbol;
 use crate::syntax::ast::{self, Clause, Dec, Exp, ExpKind, Fixity, Name, Pat, PatKind, ValueBinding};
 use crate::syntax::token::Token;
@@ -22,7 +22,8 @@ impl<'a> Grammar<'a> {
             let starts = |token| matches!(token, Token::Keyword(keyword) if keyword.starts_declaration());
             let semicolons = key(Semicolon).repeated();
             let declaration = starting(Expected::Declaration, starts, nested(declaration));
-            semicolons.clone().ignore_then(many(declaration.then_ignore(semicolons))).boxed()
+            let run = semicolons.clone().ignore_then(many(declaration.then_ignore(semicolons)));
+            self.node(Kind::Declarations, run)
         });
         let command =
             expression.into_iter().fold(self.use_line(), |line, expression| line.or(expression).boxed());
@@ -32,7 +33,7 @@ impl<'a> Grammar<'a> {
             program.extend(more);
             program
         });
-        program.boxed()
+        self.node(Kind::Program, program)
     }
 
     fn use_line(self) -> Phrase<'a, Exp> {
@@ -46,7 +47,7 @@ impl<'a> Grammar<'a> {
         let path = token(Expected::More.bit(), move |lexeme| {
             Some(Exp { kind: ExpKind::Literal(self.literal(lexeme.token)?), span: self.span_of(lexeme) })
         });
-        let line = word.then(path);
+        let line = self.node(Kind::Flat, self.word(word).then(self.word(path)));
         line.map(|(word, path)| Exp { span: word.span.to(path.span), kind: ExpKind::Flat(vec![word, path]) })
             .boxed()
     }
@@ -65,13 +66,16 @@ impl<'a> Grammar<'a> {
         });
         let value = group((key(Rec).repeated().count(), pattern.clone(), typed_definition))
             .map(|(recs, pattern, value)| ValueBinding { is_recursive: recs > 0, pattern, value });
-        let values = types.variables.clone().ignore_then(separated(value.boxed(), And)).boxed();
+        let values = types.variables.clone().ignore_then(self.joined(value)).boxed();
         let (first, next) = self.atomic_patterns(types, pattern);
         let clause = group((first, many(next), types.annotations.clone(), definition))
             .map(|(first, rest, (), body)| Clause { head: prepend(first, rest), body });
-        let functions =
-            types.variables.clone().ignore_then(separated(separated(clause.boxed(), Bar), And)).boxed();
-        let original = key(Equals).then(key(Op).or_not()).ignore_then(self.path());
+        let functions = types
+            .variables
+            .clone()
+            .ignore_then(self.joined(separated(self.node(Kind::Clause, clause), Bar)))
+            .boxed();
+        let original = after(Equals, &self.after_any_op(self.path()));
         let exception =
             types.variant.clone().then(original.or_not()).map(|(variant, original)| match original {
                 Some(original) => ast::Exception::Replica(variant.name, original),
@@ -80,15 +84,17 @@ impl<'a> Grammar<'a> {
         let abstraction = after(Abstype, &types.datatypes).then(between(With, declarations.clone(), End));
         let local = after(Local, declarations).then(between(In, declarations.clone(), End));
         choice([
-            after(Val, &values).map(Dec::Val).boxed(),
-            after(Fun, &functions).map(Dec::Fun).boxed(),
-            bindings(Type, types.abbreviation.clone()).map(Dec::Type).boxed(),
-            after(Datatype, &types.datatypes).map(Dec::Datatype).boxed(),
-            bindings(Exception, exception.boxed()).map(Dec::Exception).boxed(),
-            local.map(|(hidden, shown)| Dec::Local(hidden, shown)).boxed(),
-            after(Open, &at_least_one(self.path())).map(Dec::Open).boxed(),
-            abstraction.map(|(datatypes, body)| Dec::Abstype(datatypes, body)).boxed(),
-            self.fixity_declaration(),
+            self.node(Kind::Val, after(Val, &values)).map(Dec::Val).boxed(),
+            self.node(Kind::Fun, after(Fun, &functions)).map(Dec::Fun).boxed(),
+            self.bindings(Kind::Type, Type, types.abbreviation.clone()).map(Dec::Type).boxed(),
+            self.node(Kind::Datatype, after(Datatype, &types.datatypes)).map(Dec::Datatype).boxed(),
+            self.bindings(Kind::Exception, Exception, exception).map(Dec::Exception).boxed(),
+            self.node(Kind::Local, local).map(|(hidden, shown)| Dec::Local(hidden, shown)).boxed(),
+            self.node(Kind::Open, after(Open, &at_least_one(self.path()))).map(Dec::Open).boxed(),
+            self.node(Kind::Abstype, abstraction)
+                .map(|(datatypes, body)| Dec::Abstype(datatypes, body))
+                .boxed(),
+            self.node(Kind::Fixity, self.fixity_declaration()),
         ])
         .boxed()
     }

@@ -2,7 +2,7 @@
 
 use super::Keyword::{self, *};
 use super::types::Types;
-use super::{Expected, Grammar, Phrase};
+use super::{Expected, Grammar, Kind, Phrase};
 use super::{after, between, commas, key, many, nested, prepend, separated, starting, token};
 use crate::syntax::ast::{Dec, Exp, ExpKind, Pat, Rule};
 use crate::syntax::token::Token;
@@ -17,8 +17,9 @@ impl<'a> Grammar<'a> {
     ) -> Phrase<'a, Exp> {
         recursive(|expression| {
             let expression: Phrase<Exp> = expression.boxed();
-            let rule = pattern.clone().then(after(DoubleArrow, &expression));
+            let rule = self.node(Kind::Rule, pattern.clone().then(after(DoubleArrow, &expression)));
             let rules = separated(rule.map(|(pattern, body)| Rule { pattern, body }).boxed(), Bar);
+            let rules = self.node(Kind::Rules, rules);
             let atom = self.atomic_expression(&expression, declarations);
             let first = starting(Expected::Expression, starts_atom, atom.clone());
             let open_form = self.open_form(&expression, &first, &rules);
@@ -26,25 +27,26 @@ impl<'a> Grammar<'a> {
                 .clone()
                 .map(|form| Exp { span: form.span, kind: ExpKind::Trailing(Box::new(form)) });
             let rest = many(starting(Expected::More, starts_atom, atom)).then(trailing.or_not());
-            let flat = first.then(rest).then_ignore(types.annotations.clone()).map_with(
-                move |(mut first, (mut rest, last)), extra| {
+            let flat = self.compound(Kind::Flat, first.then(rest)).then_ignore(types.annotations.clone());
+            let flat =
+                self.compound(Kind::Typed, flat).map_with(move |(mut first, (mut rest, last)), extra| {
                     rest.extend(last);
                     if let (ExpKind::Name { may_be_infix, .. }, []) = (&mut first.kind, &rest[..]) {
                         *may_be_infix = false;
                     }
                     let tokens: SimpleSpan = extra.span();
                     self.typed(join(first, rest, ExpKind::Flat), tokens.end)
-                },
-            );
+                });
             let conjunction = chain(flat.or(open_form).boxed(), Andalso, ExpKind::Andalso);
-            let handled = chain(conjunction, Orelse, ExpKind::Orelse).then(after(Handle, &rules).or_not());
+            let disjunction = chain(self.compound(Kind::Andalso, conjunction), Orelse, ExpKind::Orelse);
+            let handled = self.compound(Kind::Orelse, disjunction).then(after(Handle, &rules).or_not());
             let handled = handled.map_with(move |(body, rules), extra| match rules {
                 Some(rules) => {
                     Exp { kind: ExpKind::Handle(Box::new(body), rules), span: self.span(extra.span()) }
                 }
                 None => body,
             });
-            nested(handled.boxed())
+            nested(self.compound(Kind::Handle, handled))
         })
         .boxed()
     }
@@ -67,30 +69,34 @@ impl<'a> Grammar<'a> {
             };
             Some(Exp { kind, span: self.span_of(lexeme) })
         });
-        let sequence = chain(expression.clone(), Semicolon, ExpKind::Sequence);
+        let sequence = self.compound(Kind::Sequence, chain(expression.clone(), Semicolon, ExpKind::Sequence));
         let contents =
             sequence.clone().then(many(after(Comma, expression))).or_not().map(|contents| match contents {
                 Some((only, rest)) if rest.is_empty() => only.kind,
                 Some((first, rest)) => ExpKind::Tuple(prepend(first, rest)),
                 None => ExpKind::Tuple(Vec::new()),
             });
-        let field = self.label().then(after(Equals, expression)).boxed();
-        let scope = after(Let, declarations).then(between(In, sequence, End));
+        let field = self.node(Kind::Field, self.label().then(after(Equals, expression)));
+        let scope = self.node(Kind::Let, after(Let, declarations).then(between(In, sequence, End)));
         let primitive = token(Expected::Name.bit(), move |lexeme| self.literal(lexeme.token)).boxed();
-        let selector = after(Hash, &self.label());
+        let selector = self.node(Kind::Selector, after(Hash, &self.label()));
         let compound = choice([
-            between(OpenParen, contents.boxed(), CloseParen),
-            between(OpenBracket, commas(expression.clone()), CloseBracket).map(ExpKind::List).boxed(),
+            self.node(Kind::Parentheses, between(OpenParen, contents.boxed(), CloseParen)),
+            self.node(Kind::List, between(OpenBracket, commas(expression.clone()), CloseBracket))
+                .map(ExpKind::List)
+                .boxed(),
             scope.map(|(declarations, body)| ExpKind::Let(declarations, Box::new(body))).boxed(),
-            between(OpenBrace, commas(field), CloseBrace).map(ExpKind::Record).boxed(),
+            self.node(Kind::Record, between(OpenBrace, commas(field), CloseBrace))
+                .map(ExpKind::Record)
+                .boxed(),
             selector.clone().map(ExpKind::Selector).boxed(),
-            after(Op, &self.operator())
+            self.node(Kind::Name, after(Op, &self.operator()))
                 .map(|it| ExpKind::Name { symbol: it.symbol, may_be_infix: false })
                 .boxed(),
-            after(Primitive, &primitive).map(ExpKind::Primitive).boxed(),
-            after(Tellfeature, &selector).map(ExpKind::Tellfeature).boxed(),
+            self.node(Kind::Primitive, after(Primitive, &primitive)).map(ExpKind::Primitive).boxed(),
+            self.node(Kind::Tellfeature, after(Tellfeature, &selector)).map(ExpKind::Tellfeature).boxed(),
         ]);
-        simple.or(self.spanned(compound.boxed())).boxed()
+        self.word(simple).or(self.spanned(compound.boxed())).boxed()
     }
 
     /// The forms that extend as far right as they can.
@@ -121,17 +127,20 @@ impl<'a> Grammar<'a> {
             _ => ExpKind::Wish("Live.always", None, Box::new(body)),
         });
         let form = choice([
-            conditional.map(|parts| ExpKind::If(Box::new(parts.into()))).boxed(),
-            after(Fn, rules).map(ExpKind::Fn).boxed(),
-            case.map(|(subject, rules)| ExpKind::Case(Box::new(subject), rules)).boxed(),
-            part(Raise).map(|packet| ExpKind::Raise(Box::new(packet))).boxed(),
-            part(While).then(part(Do)).map(|parts| ExpKind::While(Box::new(parts.into()))).boxed(),
-            delayed(Tell),
-            delayed(Spawn),
-            delayed(Thread),
-            after(Choice, &separated(expression.clone(), Bar)).map(ExpKind::Choice).boxed(),
-            preference("Hierarchy.prefer"),
-            after(Always, &invariant.boxed()),
+            self.node(Kind::If, conditional.map(|parts| ExpKind::If(Box::new(parts.into())))),
+            self.node(Kind::Fn, after(Fn, rules).map(ExpKind::Fn)),
+            self.node(Kind::Case, case.map(|(subject, rules)| ExpKind::Case(Box::new(subject), rules))),
+            self.node(Kind::Raise, part(Raise).map(|packet| ExpKind::Raise(Box::new(packet)))),
+            self.node(
+                Kind::While,
+                part(While).then(part(Do)).map(|parts| ExpKind::While(Box::new(parts.into()))),
+            ),
+            self.node(Kind::Tell, delayed(Tell)),
+            self.node(Kind::Spawn, delayed(Spawn)),
+            self.node(Kind::Thread, delayed(Thread)),
+            self.node(Kind::Choice, after(Choice, &separated(expression.clone(), Bar)).map(ExpKind::Choice)),
+            self.node(Kind::Prefer, preference("Hierarchy.prefer")),
+            self.node(Kind::Always, after(Always, &invariant.boxed())),
         ]);
         starting(Expected::More, starts_open_form, self.spanned(form.boxed()))
     }

@@ -5,6 +5,7 @@
 
 mod declaration;
 mod expression;
+mod marks;
 mod module;
 mod pattern;
 mod types;
@@ -12,17 +13,21 @@ mod types;
 use super::MAX_NESTING;
 use super::ast::{Dec, Exp, ExpKind, Literal, Name};
 use super::token::{Keyword, Lexeme, Token};
+use super::tree::Kind;
 use crate::bytecode::{Constant, SourceId, Span};
 use crate::symbol::{Field, Symbol};
 use chumsky::error::{Error, LabelError};
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use chumsky::util::MaybeRef;
+use marks::State;
 use std::sync::Arc;
 
+pub use marks::Mark;
+
 type Tokens<'a> = &'a [Lexeme];
-/// The context is the depth of nesting, and the state is the failure at which that passed the limit.
-type Extra = extra::Full<Failure, extra::SimpleState<Option<Failure>>, usize>;
+/// The context is the depth of nesting.
+type Extra = extra::Full<Failure, State, usize>;
 type Phrase<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra>;
 
 trait Parses<'a, T>: Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a {}
@@ -103,10 +108,18 @@ impl<'a, L> LabelError<'a, Tokens<'a>, L> for Failure {
 }
 
 pub fn parse(lexemes: &[Lexeme], literals: &[Arc<Constant>], source: SourceId) -> Result<Vec<Dec>, Failure> {
-    let grammar = Grammar { lexemes, literals, source };
-    let mut too_deep = extra::SimpleState(None);
-    let result = grammar.program().parse_with_state(lexemes, &mut too_deep).into_result();
-    too_deep.0.map_or(result.map_err(|failures| failures[0]), Err)
+    let grammar = Grammar { lexemes, literals, source, is_marking: false };
+    let mut state = State::default();
+    let result = grammar.program().parse_with_state(lexemes, &mut state).into_result();
+    state.too_deep.map_or(result.map_err(|failures| failures[0]), Err)
+}
+
+/// The phrases of a program that parses. Marking blurs failures, so those come from [`parse`].
+pub fn marks(lexemes: &[Lexeme], literals: &[Arc<Constant>]) -> Option<Vec<Mark>> {
+    let grammar = Grammar { lexemes, literals, source: 0, is_marking: true };
+    let mut state = State::default();
+    let is_parsed = grammar.program().parse_with_state(lexemes, &mut state).has_output();
+    (is_parsed && state.too_deep.is_none()).then_some(state.marks)
 }
 
 /// What the parsers need to turn tokens into trees.
@@ -115,6 +128,7 @@ struct Grammar<'a> {
     lexemes: &'a [Lexeme],
     literals: &'a [Arc<Constant>],
     source: SourceId,
+    is_marking: bool,
 }
 
 fn fail_here<'a>(input: &InputRef<'a, '_, Tokens<'a>, Extra>, expected: u128) -> Failure {
@@ -153,10 +167,10 @@ fn starting<'a, T: 'a>(
 /// Counts one level of nesting. Passing the limit is final, or the phrase might be read another way.
 fn nested<'a, T: 'a>(phrase: Phrase<'a, T>) -> Phrase<'a, T> {
     let within_limit = custom(|input: &mut InputRef<'a, '_, Tokens<'a>, Extra>| {
-        if *input.ctx() > MAX_NESTING && input.state().is_none() {
-            input.state().0 = Some(fail_here(input, Expected::Shallower.bit()));
+        if *input.ctx() > MAX_NESTING && input.state().too_deep.is_none() {
+            input.state().too_deep = Some(fail_here(input, Expected::Shallower.bit()));
         }
-        input.state().map_or(Ok(()), Err)
+        input.state().too_deep.map_or(Ok(()), Err)
     });
     map_ctx::<_, _, _, Extra, Extra, _>(|depth: &usize| depth + 1, within_limit.ignore_then(phrase)).boxed()
 }
@@ -182,17 +196,27 @@ fn between<'a, T: 'a>(open: Keyword, phrase: Phrase<'a, T>, close: Keyword) -> P
     phrase.delimited_by(key(open), key(close)).boxed()
 }
 
-/// `keyword a and b and c`.
-fn bindings<'a, T: 'a>(keyword: Keyword, binding: Phrase<'a, T>) -> Phrase<'a, Vec<T>> {
-    after(keyword, &separated(binding, Keyword::And))
-}
-
 fn prepend<T>(first: T, mut rest: Vec<T>) -> Vec<T> {
     rest.insert(0, first);
     rest
 }
 
 impl<'a> Grammar<'a> {
+    /// `a and b and c`.
+    fn joined<T: 'a>(self, binding: impl Parses<'a, T>) -> Phrase<'a, Vec<T>> {
+        separated(self.node(Kind::Binding, binding), Keyword::And)
+    }
+
+    /// `keyword a and b and c`.
+    fn bindings<T: 'a>(
+        self,
+        kind: Kind,
+        keyword: Keyword,
+        binding: impl Parses<'a, T>,
+    ) -> Phrase<'a, Vec<T>> {
+        self.node(kind, after(keyword, &self.joined(binding)))
+    }
+
     /// The bytes of a range of tokens, which is not empty.
     fn span(self, tokens: SimpleSpan) -> Span {
         let (start, end) = (self.lexemes[tokens.start].start, self.lexemes[tokens.end - 1].end);
@@ -226,7 +250,7 @@ impl<'a> Grammar<'a> {
     fn name_where(self, expected: Expected, accept: fn(Token) -> Option<Symbol>) -> Phrase<'a, Name> {
         let name =
             move |lexeme: Lexeme| Some(Name { symbol: accept(lexeme.token)?, span: self.span_of(lexeme) });
-        token(expected.bit(), name).boxed()
+        self.node(Kind::Name, token(expected.bit(), name))
     }
 
     fn name(self) -> Phrase<'a, Name> {
@@ -249,6 +273,27 @@ impl<'a> Grammar<'a> {
         })
     }
 
+    /// A name, and the `op` that may stand before it.
+    fn after_any_op(self, name: Phrase<'a, Name>) -> Phrase<'a, Name> {
+        self.compound(Kind::Name, key(Keyword::Op).or_not().ignore_then(name))
+    }
+
+    /// An expression, a pattern or a type of one token, which tells what kind of node it is.
+    fn word<T: 'a>(self, word: impl Parses<'a, T>) -> Phrase<'a, T> {
+        if !self.is_marking {
+            return word.boxed();
+        }
+        let word = word.boxed();
+        let when = |kind, starts| self.node(kind, starting(Expected::More, starts, word.clone()));
+        choice([
+            when(Kind::Literal, |token| matches!(token, Token::Int(_) | Token::Literal(_))),
+            when(Kind::Wildcard, |token| token == Token::Keyword(Keyword::Underscore)),
+            when(Kind::TypeVariable, |token| token == Token::TypeVariable),
+            self.node(Kind::Name, word.clone()),
+        ])
+        .boxed()
+    }
+
     fn label(self) -> Phrase<'a, Field> {
         let label = |lexeme: Lexeme| match lexeme.token {
             Token::Name(name) => Some(Field::Name(name)),
@@ -256,6 +301,6 @@ impl<'a> Grammar<'a> {
             Token::Int(number @ 1..) => Some(Field::Number(number as u32)),
             _ => None,
         };
-        token(Expected::Label.bit(), label).boxed()
+        self.node(Kind::Label, token(Expected::Label.bit(), label))
     }
 }

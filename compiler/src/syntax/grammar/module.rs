@@ -2,7 +2,7 @@
 
 use super::Keyword::*;
 use super::types::Types;
-use super::{Expected, Grammar, Phrase, after, between, bindings, key, many, nested, prepend, starting};
+use super::{Expected, Grammar, Kind, Phrase, after, between, key, many, nested, prepend, starting};
 use crate::bytecode::Span;
 use crate::symbol::Symbol;
 use crate::syntax::ast::{self, Dec, SigExp, Spec, StrExp};
@@ -18,23 +18,24 @@ impl<'a> Grammar<'a> {
     ) -> Phrase<'a, Dec> {
         let specifications = recursive(|all| self.specifications(types, &all.boxed())).boxed();
         let signature = self.signature(types, &specifications);
-        let ascription = key(Colon).or(key(Seal)).ignore_then(signature.clone());
+        let ascription = self.node(Kind::Ascription, key(Colon).or(key(Seal)).ignore_then(signature.clone()));
         let ascriptions =
             many(ascription.map_with(move |signature, extra| (signature, self.span(extra.span()))));
         let structure = self.structure(declarations, &ascriptions);
         let definition = ascriptions.then(after(Equals, &structure));
         let definition = definition.map(|(signatures, body)| ascribe(body, signatures)).boxed();
-        let named = self.name().map(Some).then(after(Colon, &signature));
+        let named = self.name().map(Some).then(self.node(Kind::Ascription, after(Colon, &signature)));
         let opened = specifications.map(|specifications| (None, SigExp::Sig(specifications)));
-        let parameter = between(OpenParen, named.or(opened).boxed(), CloseParen);
+        let parameter = self.node(Kind::Argument, between(OpenParen, named.or(opened).boxed(), CloseParen));
         let functor = group((self.name(), parameter, definition.clone()));
         let functor = functor.map_with(move |(name, (parameter, signature), body), extra| {
             Arc::new(ast::Functor { name, parameter, signature, body, mentions: self.mentions(extra.span()) })
         });
         choice((
-            bindings(Structure, self.name().then(definition).boxed()).map(Dec::Structure),
-            bindings(Signature, self.name().then(after(Equals, &signature)).boxed()).map(Dec::Signature),
-            bindings(Functor, functor.boxed()).map(Dec::Functor),
+            self.bindings(Kind::Structure, Structure, self.name().then(definition)).map(Dec::Structure),
+            self.bindings(Kind::Signature, Signature, self.name().then(after(Equals, &signature)))
+                .map(Dec::Signature),
+            self.bindings(Kind::Functor, Functor, functor).map(Dec::Functor),
         ))
         .boxed()
     }
@@ -58,17 +59,19 @@ impl<'a> Grammar<'a> {
         recursive(|structure| {
             let structure: Phrase<StrExp> = structure.boxed();
             let argument = structure.clone().or(declarations.clone().map(StrExp::Struct)).boxed();
-            let named = self.path().then(between(OpenParen, argument, CloseParen).or_not());
-            let scope = after(Let, declarations).then(between(In, structure, End));
+            let argument = self.node(Kind::Argument, between(OpenParen, argument, CloseParen));
+            let named = self.compound(Kind::Instance, self.path().then(argument.or_not()));
+            let scope = self.node(Kind::Let, after(Let, declarations).then(between(In, structure, End)));
             let atom = choice((
-                between(Struct, declarations.clone(), End).map(StrExp::Struct),
+                self.node(Kind::Struct, between(Struct, declarations.clone(), End)).map(StrExp::Struct),
                 named.map(|(name, argument)| match argument {
                     Some(argument) => StrExp::Apply(name, Box::new(argument)),
                     None => StrExp::Name(name),
                 }),
                 scope.map(|(declarations, body)| StrExp::Let(declarations, Box::new(body))),
             ));
-            nested(atom.then(ascriptions.clone()).map(|(body, signatures)| ascribe(body, signatures)).boxed())
+            let ascribed = self.compound(Kind::Ascribed, atom.then(ascriptions.clone()));
+            nested(ascribed.map(|(body, signatures)| ascribe(body, signatures)).boxed())
         })
         .boxed()
     }
@@ -76,30 +79,33 @@ impl<'a> Grammar<'a> {
     fn signature(self, types: &Types<'a>, specifications: &Phrase<'a, Vec<Spec>>) -> Phrase<'a, SigExp> {
         let realisation = group((key(Type), types.variables.clone(), self.path(), after(Equals, &types.any)));
         let realisation = realisation.ignored().boxed();
-        let refinement = after(Where, &realisation).then(after(And, &realisation).repeated());
-        let body =
-            between(Sig, specifications.clone(), End).map(SigExp::Sig).or(self.name().map(SigExp::Name));
-        nested(body.then_ignore(refinement.repeated()).boxed())
+        let clause = |keyword| self.node(Kind::Realisation, after(keyword, &realisation));
+        let refinement = clause(Where).then(clause(And).repeated());
+        let body = self
+            .node(Kind::Sig, between(Sig, specifications.clone(), End))
+            .map(SigExp::Sig)
+            .or(self.name().map(SigExp::Name));
+        nested(self.compound(Kind::Refined, body.then_ignore(refinement.repeated())))
     }
 
     fn specifications(self, types: &Types<'a>, all: &Phrase<'a, Vec<Spec>>) -> Phrase<'a, Vec<Spec>> {
         let signature = self.signature(types, all);
-        let value = key(Op).or_not().ignore_then(self.operator()).then_ignore(after(Colon, &types.any));
+        let annotation = self.node(Kind::Annotation, after(Colon, &types.any));
+        let value = self.after_any_op(self.operator()).then_ignore(annotation);
+        let structure = self.name().then(self.node(Kind::Ascription, after(Colon, &signature)));
         let included = signature.clone().then(many(self.name().map(SigExp::Name)));
         let shared = key(Type).or_not().then(self.path().separated_by(key(Equals)).at_least(2));
         let specification = choice([
-            bindings(Val, value.boxed()).map(Spec::Val).boxed(),
-            bindings(Type, types.abbreviation.clone()).map(Spec::Type).boxed(),
-            bindings(Eqtype, types.abbreviation.clone()).map(Spec::Type).boxed(),
-            after(Datatype, &types.datatypes).map(Spec::Datatype).boxed(),
-            bindings(Exception, types.variant.clone()).map(Spec::Exception).boxed(),
-            bindings(Structure, self.name().then(after(Colon, &signature)).boxed())
-                .map(Spec::Structure)
-                .boxed(),
-            after(Include, &included.boxed())
+            self.bindings(Kind::Val, Val, value).map(Spec::Val).boxed(),
+            self.bindings(Kind::Type, Type, types.abbreviation.clone()).map(Spec::Type).boxed(),
+            self.bindings(Kind::Type, Eqtype, types.abbreviation.clone()).map(Spec::Type).boxed(),
+            self.node(Kind::Datatype, after(Datatype, &types.datatypes)).map(Spec::Datatype).boxed(),
+            self.bindings(Kind::Exception, Exception, types.variant.clone()).map(Spec::Exception).boxed(),
+            self.bindings(Kind::Structure, Structure, structure).map(Spec::Structure).boxed(),
+            self.node(Kind::Include, after(Include, &included.boxed()))
                 .map(|(first, rest)| Spec::Include(prepend(first, rest)))
                 .boxed(),
-            after(Sharing, &shared.boxed()).map(|_| Spec::Sharing).boxed(),
+            self.node(Kind::Sharing, after(Sharing, &shared.boxed())).map(|_| Spec::Sharing).boxed(),
         ]);
         let starts = |token| {
             matches!(
@@ -109,7 +115,8 @@ impl<'a> Grammar<'a> {
         };
         let semicolons = key(Semicolon).repeated();
         let specification = starting(Expected::Specification, starts, specification.boxed());
-        semicolons.clone().ignore_then(many(specification.then_ignore(semicolons))).boxed()
+        let run = semicolons.clone().ignore_then(many(specification.then_ignore(semicolons)));
+        self.node(Kind::Declarations, run)
     }
 }
 

@@ -2,7 +2,9 @@
 
 use super::Keyword::*;
 use super::types::Types;
-use super::{Expected, Grammar, Phrase, after, between, commas, key, many, nested, prepend, starting, token};
+use super::{
+    Expected, Grammar, Kind, Phrase, after, between, commas, key, many, nested, prepend, starting, token,
+};
 use crate::symbol::Field;
 use crate::syntax::ast::{Pat, PatKind};
 use crate::syntax::token::Token;
@@ -13,9 +15,10 @@ impl<'a> Grammar<'a> {
         recursive(|pattern| {
             let pattern: Phrase<Pat> = pattern.boxed();
             let (first, next) = self.atomic_patterns(types, &pattern);
-            let flat = first.then(many(next)).then_ignore(types.annotations.clone());
-            let layer = after(As, &pattern).or_not();
-            nested(flat.then(layer).map(|((first, rest), layer)| flat_pattern(first, rest, layer)).boxed())
+            let flat = self.compound(Kind::Flat, first.then(many(next)));
+            let typed = self.compound(Kind::Typed, flat.then_ignore(types.annotations.clone()));
+            let layered = self.compound(Kind::Layered, typed.then(after(As, &pattern).or_not()));
+            nested(layered.map(|((first, rest), layer)| flat_pattern(first, rest, layer)).boxed())
         })
         .boxed()
     }
@@ -32,12 +35,16 @@ impl<'a> Grammar<'a> {
             Token::Keyword(Underscore) => Some(PatKind::Wildcard),
             token => self.literal(token).map(PatKind::Literal),
         });
-        let tuple = between(OpenParen, commas(pattern.clone()), CloseParen)
+        let tuple = self
+            .node(Kind::Parentheses, between(OpenParen, commas(pattern.clone()), CloseParen))
             .map(|mut items| if items.len() == 1 { items.remove(0).kind } else { PatKind::Tuple(items) });
-        let list = between(OpenBracket, commas(pattern.clone()), CloseBracket).map(PatKind::List);
-        let prefixed =
-            after(Op, &self.operator()).map(|it| PatKind::Name { symbol: it.symbol, may_be_infix: false });
-        let atom = choice((simple, tuple, list, prefixed, self.record_pattern(types, pattern)))
+        let list = self
+            .node(Kind::List, between(OpenBracket, commas(pattern.clone()), CloseBracket))
+            .map(PatKind::List);
+        let prefixed = self
+            .node(Kind::Name, after(Op, &self.operator()))
+            .map(|it| PatKind::Name { symbol: it.symbol, may_be_infix: false });
+        let atom = choice((self.word(simple), tuple, list, prefixed, self.record_pattern(types, pattern)))
             .map_with(move |kind, extra| Pat { kind, span: self.span(extra.span()) })
             .boxed();
         let starts = |token| match token {
@@ -51,16 +58,17 @@ impl<'a> Grammar<'a> {
 
     fn record_pattern(self, types: &Types<'a>, pattern: &Phrase<'a, Pat>) -> Phrase<'a, PatKind> {
         let explicit = self.label().then(after(Equals, pattern));
-        let punned = self.name().then_ignore(types.annotations.clone()).then(after(As, pattern).or_not());
+        let punned = self.compound(Kind::Typed, self.name().then_ignore(types.annotations.clone()));
+        let punned = self.compound(Kind::Layered, punned.then(after(As, pattern).or_not()));
         let punned = punned.map(|(name, layer)| {
             let variable =
                 Pat { kind: PatKind::Name { symbol: name.symbol, may_be_infix: false }, span: name.span };
             (Field::Name(name.symbol), flat_pattern(variable, Vec::new(), layer))
         });
         let rest = key(Comma).or_not().then(key(Ellipsis)).or_not();
-        let body = commas(explicit.or(punned).boxed()).then(rest);
+        let body = commas(self.node(Kind::Field, explicit.or(punned))).then(rest);
         let body = body.map(|(fields, rest)| PatKind::Record { fields, flexible: rest.is_some() });
-        between(OpenBrace, body.boxed(), CloseBrace)
+        self.node(Kind::Record, between(OpenBrace, body.boxed(), CloseBrace))
     }
 }
 

@@ -1,7 +1,9 @@
-//! Types, and the declarations made of them. All that is kept of a type is its number of fields.
+//! Types, and the declarations made of them. All that the compiler keeps of a type is its number of fields.
 
 use super::Keyword::*;
-use super::{Expected, Grammar, Phrase, after, between, commas, key, nested, separated, starting, token};
+use super::{
+    Expected, Grammar, Kind, Phrase, after, between, commas, key, nested, separated, starting, token,
+};
 use crate::symbol::Symbol;
 use crate::syntax::ast::{self, Name, Variant};
 use crate::syntax::token::Token;
@@ -29,14 +31,15 @@ pub struct Types<'a> {
 impl<'a> Grammar<'a> {
     pub(super) fn types(self) -> Types<'a> {
         let any = self.any_type();
-        let annotations = after(Colon, &any).repeated().boxed();
+        let annotations = self.node(Kind::Annotation, after(Colon, &any)).repeated().boxed();
         let variable =
-            token(Expected::More.bit(), |it| (it.token == Token::TypeVariable).then_some(())).boxed();
+            self.word(token(Expected::More.bit(), |it| (it.token == Token::TypeVariable).then_some(())));
         let several = between(OpenParen, separated(variable.clone(), Comma), CloseParen).ignored();
-        let variables = variable.or(several).or_not().ignored().boxed();
+        let variables = self.node(Kind::Parameters, variable.or(several)).or_not().ignored().boxed();
         let head = variables.clone().ignore_then(self.name()).boxed();
         let abbreviation = head.clone().then_ignore(after(Equals, &any).or_not()).boxed();
-        let variant = (key(Op).or_not().ignore_then(self.name()).then(after(Of, &any).or_not()))
+        let variant = self
+            .node(Kind::Variant, self.after_any_op(self.name()).then(after(Of, &any).or_not()))
             .map(|(name, fields)| Variant { name, fields: fields.unwrap_or(0) })
             .boxed();
         let definition = after(Datatype, &self.path()).map(Err).or(separated(variant.clone(), Bar).map(Ok));
@@ -45,8 +48,8 @@ impl<'a> Grammar<'a> {
                 Ok(variants) => ast::Datatype::New(name, variants),
                 Err(original) => ast::Datatype::Replica(name, original),
             });
-        let withtype = after(Withtype, &separated(abbreviation.clone(), And));
-        let datatypes = separated(datatype.boxed(), And).then_ignore(withtype.or_not()).boxed();
+        let withtype = self.bindings(Kind::Type, Withtype, abbreviation.clone());
+        let datatypes = self.joined(datatype).then_ignore(withtype.or_not()).boxed();
         Types { any, annotations, variables, abbreviation, variant, datatypes }
     }
 
@@ -60,22 +63,27 @@ impl<'a> Grammar<'a> {
         let star = token(Expected::More.bit(), |it| (it.token == Token::Name(Symbol::STAR)).then_some(()));
         recursive(|any| {
             let any: Phrase<u16> = any.boxed();
-            let record =
-                between(OpenBrace, commas(self.label().then(after(Colon, &any)).boxed()), CloseBrace);
-            let parenthesised = between(OpenParen, separated(any, Comma), CloseParen);
+            let field = self.node(Kind::Field, self.label().then(after(Colon, &any)));
+            let record = self.node(Kind::Record, between(OpenBrace, commas(field), CloseBrace));
+            let parenthesised =
+                self.node(Kind::Parentheses, between(OpenParen, separated(any, Comma), CloseParen));
             let bracketed = record.to(1).or(parenthesised.map(|types| types[0])).boxed();
             let opens = |token| matches!(token, Token::Keyword(OpenParen | OpenBrace));
-            let atom =
-                choice((constructor.clone().to(1), simple, starting(Expected::Type, opens, bracketed)));
-            let applied = atom.foldl(constructor.repeated(), |_, _| 1).boxed();
+            let atom = choice((
+                constructor.clone().to(1),
+                self.word(simple),
+                starting(Expected::Type, opens, bracketed),
+            ));
+            let applied = self.compound(Kind::Applied, atom.foldl(constructor.repeated(), |_, _| 1));
             let factors = star.ignore_then(applied.clone()).repeated().count();
             let product = applied.then(factors).map(|(first, more)| match more {
                 0 => first,
                 1..MOST_FIELDS => more as u16 + 1,
                 _ => 1,
             });
-            let product = product.boxed();
-            nested(product.clone().foldl(after(Arrow, &product).repeated(), |_, _| 1).boxed())
+            let product = self.compound(Kind::Product, product);
+            let function = product.clone().foldl(after(Arrow, &product).repeated(), |_, _| 1);
+            nested(self.compound(Kind::Arrow, function))
         })
         .boxed()
     }
