@@ -4,7 +4,7 @@ use crate::convert::{self, Constructors};
 use crate::sources::{Sources, read_file};
 use crate::{Builder, Error, Failure, host_function, report};
 use dml_compiler::bytecode::{GlobalId, Unit, con};
-use dml_compiler::{Binding, Compiled, Diagnostics, Dialect, Session};
+use dml_compiler::{Binding, Compiled, Diagnostics, Dialect, Host, Session};
 use dml_stdlib::Library;
 use dml_vm::{Config, Fault, Interrupt, Machine, Value};
 use serde::Serialize;
@@ -132,6 +132,11 @@ impl Runtime {
             functions: HashMap::new(),
             warnings: Diagnostics::default(),
         }
+    }
+
+    /// The library, the primitives and the files, as the compiler sees them.
+    pub fn sources(&self) -> impl Host {
+        Sources { library: &self.library, machine: &self.machine }
     }
 
     pub fn machine(&mut self) -> &mut Machine {

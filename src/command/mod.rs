@@ -1,10 +1,13 @@
 //! The command line, and the subcommand that it names.
 
 mod allocate;
+mod check;
 mod config;
 mod explore;
 mod flags;
+mod fmt;
 mod fzn;
+mod lsp;
 mod program;
 mod ranks;
 mod repl;
@@ -59,8 +62,11 @@ enum Command {
         arguments: Vec<String>,
     },
     /// Compile a program without running it
-    #[command(after_help = "Example:\n  dml check model.dml")]
-    Check(Program),
+    Check(check::Arguments),
+    /// Lay out source files in the one style
+    Fmt(fmt::Arguments),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp(lsp::Arguments),
     /// List a program's bytecode
     #[command(after_help = "Example:\n  dml disasm model.dml")]
     Disasm(Program),
@@ -136,7 +142,9 @@ fn run(line: CommandLine) -> Result<(), Error> {
             program::run(&program.files, dml_vm::Config { arguments, ..config })
         }
         Command::Explore(arguments) => explore::run(arguments, config),
-        Command::Check(program) => program::check(&program.files, config),
+        Command::Check(arguments) => check::run(arguments, config),
+        Command::Fmt(arguments) => fmt::run(arguments),
+        Command::Lsp(_) => lsp::run(config),
         Command::Disasm(program) => program::disassemble(&program.files, config),
         Command::Config(arguments) => config::run(arguments, config),
         Command::Allocate(arguments) => allocate::run(arguments, config),

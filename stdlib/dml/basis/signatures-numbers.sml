@@ -62,7 +62,7 @@ end
 signature REAL =
 sig
   type real
-  structure Math : MATH
+  structure Math : MATH where type real = real
   val radix : int and precision : int
   val maxFinite : real and minPos : real and minNormalPos : real and posInf : real and negInf : real
   val + : real * real -> real and - : real * real -> real

@@ -18,6 +18,8 @@ struct
   fun singleton (key : Key.ord_key, value : 'v) : _ map = insert (empty, key, value)
   fun fromList (pairs : (Key.ord_key * 'v) list) : _ map = List.foldl insert' empty pairs
   fun remove (items : _ map, key : Key.ord_key) : _ map * 'v = (Map.remove (items, key), lookup (items, key))
+
+  type 'v map = (Key.ord_key, 'v) map
 end
 
 functor BinarySetFn (Key : ORD_KEY) =
@@ -31,6 +33,9 @@ struct
   val subtract = remove
   fun delete (set : _ set, item : Key.ord_key) : _ set =
     if member (set, item) then remove (set, item) else raise LibBase.NotFound
+
+  type item = Key.ord_key
+  type set = item set
 end
 
 functor RedBlackMapFn (Key : ORD_KEY) = BinaryMapFn (Key)
