@@ -88,6 +88,16 @@ pub trait Propagator: Any {
         false
     }
 
+    /// Of a guide, before each decision: whether it wants the search to restart.
+    fn wants_restart(&mut self) -> bool {
+        false
+    }
+
+    /// Of a guide, when the search is about to decide this atom or its negation: whether to take the atom.
+    fn favours(&self, _state: &State, _atom: Atom) -> Option<bool> {
+        None
+    }
+
     /// At a fixpoint, when the search follows its guides: an open atom to decide.
     fn suggest(&mut self, _state: &mut State) -> Option<Atom> {
         None

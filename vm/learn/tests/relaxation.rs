@@ -3,7 +3,7 @@
 //! `DML_RANDOM_MODELS=100000` tries that many.
 
 use dml_learn::{Answer, Branching, Learner, Relaxing, Restarts, Setting};
-use dml_model::{Constraint, Domain, Model, Presolved, Random, Reify, Relation, Var};
+use dml_model::{Constraint, Domain, Model, Presolved, Random, Reify, Relation, Var, View};
 use std::sync::Arc;
 
 fn seeds() -> std::ops::Range<u64> {
@@ -209,6 +209,57 @@ fn a_caller_reads_the_values_and_adds_a_cut() {
     assert!(learner.solve_relaxation(100_000));
     assert_eq!(learner.relaxed_values(&[x, y, cost]), [Some(30.0), Some(30.0), Some(150.0)]);
     assert_eq!(learner.bounds(cost).unwrap().0, 150);
+}
+
+#[test]
+fn the_relaxation_is_made_again_once_a_solution_bounds_the_variables() {
+    let mut model = Model::default();
+    let items = vars(&mut model, 3, dml_model::INFINITY);
+    for pair in [[0, 1], [1, 2], [0, 2]] {
+        state(&mut model, pair.map(|place| (1, items[place])), Relation::Ge, 1000);
+    }
+    minimise_sum(&mut model, items.iter().map(|&item| (1, item)).collect());
+    let cost = model.objective.unwrap().var;
+    let mut learner = relaxed(&model);
+    assert_eq!(learner.relaxation_report().rows, 0);
+    learner.require(&[cost.is(Relation::Le, 5000)]);
+    assert_eq!(learner.next(&[], 100_000), Answer::Found);
+    assert!(learner.solve_relaxation(100_000));
+    assert_eq!(learner.bounds(cost).unwrap().0, 1500);
+}
+
+/// The first `depots` nodes empty the load, unless the circuit is partial.
+fn routes(random: &mut Random, count: usize, depots: usize) -> Model {
+    let mut model = Model::default();
+    let successors = vars(&mut model, count, count as i64 - 1);
+    let loads: Vec<View> = vars(&mut model, count, 12).into_iter().map(View::from).collect();
+    let mut lengths = Vec::new();
+    for (node, &successor) in successors.iter().enumerate() {
+        let (index, length) = (successor.into(), model.new_var(Domain::range(0, 99)));
+        let items = (0..count).map(|_| random.between(0, 99)).collect();
+        model.add(Constraint::Lookup { index, items, result: length.into() });
+        lengths.push((1, length));
+        if depots > 0 {
+            let result =
+                if node < depots { View::constant(0) } else { loads[node].plus(random.between(0, 8)) };
+            model.add(Constraint::Element { index, items: loads.clone(), result });
+        }
+    }
+    let partial = depots == 0 && random.chance(0.5);
+    model.add(Constraint::Circuit { successors: successors.into_iter().map(View::from).collect(), partial });
+    minimise_sum(&mut model, lengths);
+    model
+}
+
+#[test]
+fn cuts_of_routes_keep_the_optimum() {
+    let mut cuts = 0;
+    for seed in seeds().step_by(7) {
+        let model = routes(&mut Random::new(seed), 8, seed as usize % 4);
+        let best = optimise(&mut Learner::new(model.clone()), &model, u64::MAX);
+        cuts += assert_optimum(&model, best, seed).relaxation_report().cuts;
+    }
+    assert!(cuts > 20);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! One step of the dual simplex, with the steepest edges of Forrest and Goldfarb (1992).
 
 use crate::ratio::Candidate;
-use crate::{DUAL_TOLERANCE, Place, Simplex};
+use crate::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Place, Simplex};
 
 /// Smaller entries of the tableau are never pivots.
 const SMALLEST_PIVOT: f64 = 1e-9;
@@ -9,6 +9,8 @@ const SMALLEST_PIVOT: f64 = 1e-9;
 const DOUBTFUL_PIVOT: f64 = 1e-6;
 /// How far the pivot's row and its column may disagree about it, relatively.
 const PIVOT_TOLERANCE: f64 = 1e-6;
+/// A step that need not be made takes no smaller pivot.
+const SAFE_PIVOT: f64 = 1e-3;
 const SMALLEST_WEIGHT: f64 = 1e-4;
 /// What a step costs beyond the entries that it reads.
 const STEP_WORK: u64 = 150;
@@ -54,11 +56,37 @@ impl Simplex {
         self.flip_passed();
         self.update_weights(position, entering, pivot);
         self.exchange(position, entering, target, pivot);
-        self.is_factor_stale =
-            !self.factor.update(position, pivot) || self.factor.is_worn(self.recompute_work());
-        self.steps += 1;
-        self.work += STEP_WORK;
         Step::Made
+    }
+
+    /// At an optimum: makes a row slack, if its dual is zero, by moving to a vertex of the same cost that may
+    /// violate it. Then the row can be removed. Says whether it is slack.
+    pub fn loosen_row(&mut self, row: usize) -> bool {
+        let slack = self.column_count + row;
+        if self.is_factor_stale || self.is_matrix_stale {
+            self.refresh();
+        }
+        if self.is_row_slack(row) || self.reduced_costs[slack].abs() > DUAL_TOLERANCE {
+            return self.is_row_slack(row);
+        }
+        self.compute_pivot_column(slack);
+        let direction = if self.places[slack] == Place::Upper { 1.0 } else { -1.0 };
+        let blocking = |(position, entry): (usize, f64)| {
+            let variable = self.basic[position] as usize;
+            let target = self.bounds[variable][usize::from(direction * entry < 0.0)];
+            // The tolerance favours large pivots among the ties.
+            let ratio = ((target - self.values[variable]).abs() + PRIMAL_TOLERANCE) / entry.abs();
+            (entry.abs() > SAFE_PIVOT && ratio.is_finite()).then_some((ratio, position, target, entry))
+        };
+        let first = self.pivot_column.iter().filter_map(blocking).min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((_, position, target, pivot)) = first else { return false };
+        self.inverse_row.clear();
+        self.inverse_row.add(position as u32, 1.0);
+        self.factor.solve_transposed(&mut self.inverse_row, true);
+        self.reduced_costs[slack] = 0.0;
+        self.update_weights(position, slack, pivot);
+        self.exchange(position, slack, target, pivot);
+        true
     }
 
     fn choose_leaving(&mut self) -> Option<usize> {
@@ -200,5 +228,9 @@ impl Simplex {
         self.basic[position] = entering as u32;
         self.position[entering] = position as u32;
         self.check(position);
+        self.is_factor_stale =
+            !self.factor.update(position, pivot) || self.factor.is_worn(self.recompute_work());
+        self.steps += 1;
+        self.work += STEP_WORK;
     }
 }

@@ -123,6 +123,11 @@ impl Program {
                 simplex.add_row(&self.rows[self.rows.len() - 1]);
             }
             2 => {
+                if !self.rows.is_empty() && simplex.solve(u64::MAX) == Outcome::Optimal {
+                    let cost = simplex.objective();
+                    simplex.loosen_row(random.below(self.rows.len()));
+                    assert!((simplex.objective() - cost).abs() < TOLERANCE * (1.0 + cost.abs()));
+                }
                 let kept: Vec<bool> = (0..self.rows.len())
                     .map(|row| !simplex.is_row_slack(row) || random.below(4) > 0)
                     .collect();

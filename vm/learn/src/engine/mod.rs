@@ -232,6 +232,15 @@ impl Engine {
         self.guides.iter().copied().find(wants_turn).map(|id| self.wake(id)).is_some()
     }
 
+    pub(crate) fn guide_wants_restart(&mut self) -> bool {
+        self.guides.iter().any(|&id| self.slots[id as usize].propagator.wants_restart())
+    }
+
+    /// Whether the first guide that has a view of it would decide the atom rather than its negation.
+    pub(crate) fn is_favoured(&self, atom: Atom) -> Option<bool> {
+        self.guides.iter().find_map(|&id| self.slots[id as usize].propagator.favours(&self.state, atom))
+    }
+
     /// The first decision that a guide suggests.
     pub(crate) fn suggestion(&mut self) -> Option<Atom> {
         self.guides.iter().find_map(|&id| self.slots[id as usize].propagator.suggest(&mut self.state))

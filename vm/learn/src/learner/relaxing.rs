@@ -9,18 +9,31 @@ use dml_model::Var;
 const SETTLING_TICKS: u64 = 1 << 24;
 
 impl Learner {
-    /// The relaxation is made when it is first wanted, which takes back all decisions.
+    /// The relaxation is made when it is first wanted, and again if unbounded variables have since got bounds.
+    /// That takes back all decisions.
     pub(super) fn relax(&mut self, relaxing: Relaxing) {
-        if self.relaxation.is_none() && relaxing != Relaxing::Never {
-            self.search.go_to_root();
-            self.search.settle(self.search.engine.state.ticks + SETTLING_TICKS);
-            self.relaxation = self.at_root(|loader| {
-                let relaxation = Relaxation::new(loader)?;
-                Ok(loader.engine.add_propagator::<Subscription>(relaxation, []))
-            });
+        let existing = self.relaxation.and_then(|id| self.search.engine.propagator_mut::<Relaxation>(id));
+        let is_due = existing.is_none_or(|(relaxation, state)| relaxation.is_outdated(&self.names, state));
+        if is_due && relaxing != Relaxing::Never {
+            self.make_relaxation();
         }
         if let Some(relaxation) = self.relaxation_mut() {
             relaxation.set(relaxing);
+        }
+    }
+
+    fn make_relaxation(&mut self) {
+        self.search.go_to_root();
+        self.search.settle(self.search.engine.state.ticks + SETTLING_TICKS);
+        let Some(mut fresh) = self.at_root(Relaxation::new) else { return };
+        match self.relaxation_mut() {
+            Some(old) => {
+                for (terms, limit) in &old.added {
+                    fresh.add_row(terms, *limit);
+                }
+                *old = fresh;
+            }
+            None => self.relaxation = Some(self.search.engine.add_propagator::<Subscription>(fresh, [])),
         }
     }
 

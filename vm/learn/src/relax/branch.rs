@@ -1,6 +1,7 @@
 //! Decisions from the relaxation's optimum: pseudo-costs, made reliable by trying both sides (Achterberg, Koch
 //! and Martin, 2005), and dives.
 
+use super::descents::{Descents, Style};
 use super::link::Link;
 use super::lp::Lp;
 use crate::state::State;
@@ -16,6 +17,12 @@ const MOST_TRIALS: usize = 8;
 const TRIAL_SHARE: f64 = 0.25;
 /// A trial gets so many units for each coefficient in the pool.
 const TRIAL_WORK: u64 = 60;
+
+/// Between solves, a dive rounds one of this many fractional columns.
+const DIVE_PARTS: usize = 16;
+
+/// If the relaxation finds a smaller share of the conflicts, the kernel's activities know better what to decide.
+const LEAST_SUCCESS: f64 = 0.5;
 
 /// A mean.
 #[derive(Clone, Copy, Default)]
@@ -51,20 +58,17 @@ struct Move {
     distance: f64,
 }
 
-/// How a descent from the root chooses.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Style {
-    /// The column that is nearest to the integer above it.
-    DiveUp,
-    /// The column whose one side costs much less than its other.
-    DiveCheap,
-    /// The column that raises the bound most on both sides.
-    Prove,
+impl Move {
+    /// The column is open.
+    fn atom(self, lp: &Lp, links: &[Link], state: &State) -> Option<Atom> {
+        let (link, below) = (links[self.column], lp.values[self.column].floor() as i64);
+        let atom = link.view?.at_least(below.clamp(link.low(state), link.high(state) - 1) + 1);
+        Some(if self.is_up { atom } else { !atom })
+    }
 }
 
-const STYLES: [Style; 4] = [Style::DiveUp, Style::Prove, Style::DiveCheap, Style::Prove];
-
 pub struct Guide {
+    pub descents: Descents,
     /// For each column, down and up.
     histories: Vec<[History; 2]>,
     overall: History,
@@ -74,22 +78,22 @@ pub struct Guide {
     bound: f64,
     /// The latest decision, until its effect is known.
     pending: Option<Move>,
-    style: Style,
-    descents: usize,
+    /// Decisions of a dive to take before the program is solved again, the next one last.
+    plan: Vec<Atom>,
     trial_work: u64,
 }
 
 impl Guide {
     pub fn new(column_count: usize) -> Guide {
         Guide {
+            descents: Descents::default(),
             histories: vec![Default::default(); column_count],
             overall: History::default(),
             fractional: Vec::new(),
             completed: 0,
             bound: 0.0,
             pending: None,
-            style: Style::Prove,
-            descents: 0,
+            plan: Vec::new(),
             trial_work: 0,
         }
     }
@@ -122,13 +126,25 @@ impl Guide {
         }
     }
 
-    /// The search has gone back. A dive ends there.
+    /// The search has gone back.
     pub fn note_failure(&mut self) {
         if let Some(step) = self.pending.take() {
             self.observe(step, None, true);
         }
         self.completed = 0;
-        self.style = Style::Prove;
+        self.plan.clear();
+        self.descents.note_failure();
+    }
+
+    /// Whether a planned decision is still open.
+    pub fn has_plan(&mut self, state: &State) -> bool {
+        while self.plan.pop_if(|atom| state.holds(*atom) || state.holds(!*atom)).is_some() {}
+        !self.plan.is_empty()
+    }
+
+    /// Right after `has_plan`.
+    pub fn planned(&mut self) -> Option<Atom> {
+        self.plan.pop()
     }
 
     fn observe(&mut self, step: Move, gain: Option<f64>, has_failed: bool) {
@@ -159,17 +175,17 @@ impl Guide {
 
     fn score(&self, [down, up]: [Move; 2]) -> f64 {
         let [down_effect, up_effect] = [down, up].map(|step| self.effect(step, self.gain(step)));
-        match self.style {
+        match self.descents.style {
             Style::DiveUp => down.distance,
             Style::DiveCheap => (down_effect / up_effect).max(0.1 * up_effect / down_effect),
             Style::Prove => down_effect * up_effect,
         }
     }
 
-    pub fn choose(&mut self, lp: &mut Lp, links: &[Link], state: &State) -> Option<Atom> {
-        if state.level() == 0 {
-            self.style = STYLES[self.descents % STYLES.len()];
-            self.descents += 1;
+    /// `success` is the share of recent conflicts that the relaxation found.
+    pub fn choose(&mut self, lp: &mut Lp, links: &[Link], state: &State, success: f64) -> Option<Atom> {
+        if self.descents.style == Style::Prove && success < LEAST_SUCCESS && self.descents.failures > 0 {
+            return None;
         }
         // Other integers often come right once the Booleans have.
         let is_boolean = |column: usize| links[column].upper - links[column].lower == 1;
@@ -185,15 +201,24 @@ impl Guide {
         let Some(&(_, best)) = scored.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
             return self.complete(lp, links, state);
         };
-        let step = match self.style {
-            Style::DiveUp => best[1],
-            Style::DiveCheap => self.cheaper(best),
+        let step = match self.descents.style {
+            Style::DiveUp | Style::DiveCheap => {
+                scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+                scored.truncate(1 + scored.len() / DIVE_PARTS);
+                let step = |pair: [Move; 2]| {
+                    if self.descents.style == Style::DiveUp { pair[1] } else { self.cheaper(pair) }
+                };
+                let steps: Vec<Move> = scored.iter().rev().map(|scored| step(scored.1)).collect();
+                if steps.len() > 1 {
+                    self.plan = steps.into_iter().filter_map(|step| step.atom(lp, links, state)).collect();
+                    return self.plan.pop();
+                }
+                steps[0]
+            }
             Style::Prove => self.try_unreliable(lp, &mut scored).unwrap_or_else(|| self.cheaper(best)),
         };
         self.pending = Some(step);
-        let (link, below) = (links[step.column], lp.values[step.column].floor() as i64);
-        let atom = link.view?.at_least(below.clamp(link.low(state), link.high(state) - 1) + 1);
-        Some(if step.is_up { atom } else { !atom })
+        step.atom(lp, links, state)
     }
 
     fn cheaper(&self, [down, up]: [Move; 2]) -> Move {

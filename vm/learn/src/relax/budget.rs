@@ -7,10 +7,16 @@ use crate::state::State;
 const UNITS_PER_TICK: u64 = 3;
 /// Where it has to pay, the relaxation starts with so many ticks.
 const FIRST_CREDIT: f64 = 3e6;
-/// It earns this share of the kernel's other work.
-const BASE_SHARE: f64 = 0.05;
-/// And for each branch that it refutes, the work of so many of the kernel's conflicts.
-const CONFLICTS_PER_REFUTATION: f64 = 4.0;
+/// For each tick of other work it earns this much, and so much more at the greatest promise.
+const BASE_RATE: f64 = 0.02;
+const BEST_RATE: f64 = 2.0;
+/// The share of conflicts that it finds is a mean over about so many, and is taken to be this at first.
+const REMEMBERED_CONFLICTS: f64 = 200.0;
+const FIRST_SUCCESS: f64 = 0.3;
+/// Until it has an optimum it has this promise, which is halved after so many ticks.
+const FIRST_PROMISE: (f64, f64) = (0.4, 3e7);
+/// So much of its promise holds even if it finds no conflicts, since it also finds solutions.
+const GUIDING_PART: f64 = 0.3;
 const MOST_CREDIT: f64 = 3e7;
 /// Once out of credit it waits until it has this much, so that it works in bursts from warm bases.
 const BURST: f64 = 1e6;
@@ -21,10 +27,15 @@ pub struct Budget {
     charged: u64,
     /// The kernel's ticks when the credit was last brought up to date.
     seen_ticks: u64,
-    other_ticks: u64,
-    backtracks: u64,
+    conflicts: f64,
+    success: f64,
+    has_refuted: bool,
+    /// The share of the gap at the root that it closes, if there is a cost.
+    pub tightness: Option<f64>,
     credit: f64,
     is_resting: bool,
+    /// Until it has had an optimum it works only at the root, where no work is lost to changing bounds.
+    is_warm: bool,
 }
 
 impl Budget {
@@ -33,10 +44,13 @@ impl Budget {
             relaxing: Relaxing::Never,
             charged: 0,
             seen_ticks: state.ticks,
-            other_ticks: 0,
-            backtracks: 0,
+            conflicts: 4.0,
+            success: FIRST_SUCCESS,
+            has_refuted: false,
+            tightness: None,
             credit: FIRST_CREDIT,
             is_resting: false,
+            is_warm: false,
         }
     }
 
@@ -46,12 +60,12 @@ impl Budget {
 
     pub fn allows(&mut self, state: &State) -> bool {
         let earned = state.ticks.saturating_sub(std::mem::replace(&mut self.seen_ticks, state.ticks));
-        self.other_ticks += earned;
-        self.credit = (self.credit + BASE_SHARE * earned as f64).min(MOST_CREDIT);
+        let rate = BASE_RATE + BEST_RATE * self.promise().powi(2);
+        self.credit = (self.credit + rate * earned as f64).min(MOST_CREDIT);
         self.is_resting = self.credit < if self.is_resting { BURST } else { 0.0 };
         match self.relaxing {
             Relaxing::Never => false,
-            Relaxing::WhereItPays => !self.is_resting,
+            Relaxing::WhereItPays => !self.is_resting && (self.is_warm || state.level() == 0),
             Relaxing::Always => true,
         }
     }
@@ -68,63 +82,35 @@ impl Budget {
     }
 
     pub fn note_backtrack(&mut self) {
-        self.backtracks += 1;
+        if self.relaxing == Relaxing::Always
+            || (self.relaxing == Relaxing::WhereItPays && !self.is_resting && self.is_warm)
+        {
+            self.conflicts = (self.conflicts + 1.0).min(REMEMBERED_CONFLICTS);
+            self.success +=
+                (f64::from(std::mem::take(&mut self.has_refuted)) - self.success) / self.conflicts;
+        }
+    }
+
+    pub fn note_optimum(&mut self) {
+        self.is_warm = true;
+    }
+
+    /// From 0 to 1: how likely more work is to pay.
+    pub fn promise(&self) -> f64 {
+        match self.tightness {
+            _ if !self.is_warm => FIRST_PROMISE.0 / (1.0 + self.ticks() as f64 / FIRST_PROMISE.1),
+            // The work of a proof grows very fast with the gap.
+            Some(tightness) => tightness.powi(4) * (GUIDING_PART + (1.0 - GUIDING_PART) * self.success),
+            None => self.success,
+        }
+    }
+
+    /// The share of recent conflicts that it found.
+    pub fn success(&self) -> f64 {
+        self.success
     }
 
     pub fn reward(&mut self) {
-        self.credit += CONFLICTS_PER_REFUTATION * self.other_ticks as f64 / (1 + self.backtracks) as f64;
-    }
-}
-
-/// Cuts may take so many units before any search, and then a share of all the relaxation's work.
-const FIRST_CUT_WORK: u64 = 30_000_000;
-const CUT_SHARE: f64 = 0.4;
-/// A series of rounds ends after so many in a row that gain little.
-const MOST_IDLE_ROUNDS: u32 = 3;
-/// A round gains little if it raises the bound by less than this share of what all rounds have.
-const LITTLE_GAIN: f64 = 0.005;
-
-/// The rounds of cuts at the root. They come in series, each of which lasts while the bound rises.
-#[derive(Default)]
-pub struct Rounds {
-    /// Spent on separating, and on solving again afterwards.
-    work: u64,
-    /// The work and the bound when the latest round began, until it is judged.
-    begun: Option<(u64, f64)>,
-    gain: f64,
-    idle: u32,
-    /// The next series waits until this much has been spent.
-    resume_at: u64,
-}
-
-impl Rounds {
-    /// At an optimum of the root: whether to separate now.
-    pub fn begin(&mut self, spent: u64, bound: f64) -> bool {
-        if let Some((spent_before, bound_before)) = self.begun.take() {
-            let gain = (bound - bound_before).max(0.0);
-            self.work += spent - spent_before;
-            self.gain += gain;
-            let is_little = gain <= LITTLE_GAIN * self.gain + 1e-6;
-            self.idle = if is_little { self.idle + 1 } else { 0 };
-            if self.idle >= MOST_IDLE_ROUNDS {
-                self.rest(spent);
-            }
-        }
-        let is_affordable = self.work < FIRST_CUT_WORK + (CUT_SHARE * spent as f64) as u64;
-        if is_affordable && spent >= self.resume_at {
-            self.begun = Some((spent, bound));
-        }
-        self.begun.is_some()
-    }
-
-    /// Ends the series.
-    pub fn rest(&mut self, spent: u64) {
-        (self.begun, self.idle) = (None, 0);
-        self.resume_at = 2 * spent;
-    }
-
-    /// The search has left the root, so what is spent next is not the round's.
-    pub fn interrupt(&mut self, spent: u64) {
-        self.work += self.begun.take().map_or(0, |(spent_before, _)| spent - spent_before);
+        self.has_refuted = true;
     }
 }

@@ -17,6 +17,9 @@ const ROW_PATIENCE: u32 = 12;
 /// The cuts that are out may have this many coefficients, and as many again as the model has.
 const SPARE_CUT_ENTRIES: u64 = 30_000;
 
+/// Cuts with so many coefficients in all are no burden, however small the model.
+const LIGHT_CUT_ENTRIES: usize = 5000;
+
 struct Pooled {
     row: Row,
     length: f64,
@@ -25,6 +28,16 @@ struct Pooled {
     is_active: bool,
     /// How many reviews in a row it has been slack or out.
     idle: u32,
+}
+
+impl Pooled {
+    fn is_old(&self) -> bool {
+        !self.row.is_equation() && self.idle >= if self.is_cut { CUT_PATIENCE } else { ROW_PATIENCE }
+    }
+
+    fn is_spare(&self) -> bool {
+        self.is_cut && !self.is_active
+    }
 }
 
 pub struct Lp {
@@ -126,6 +139,17 @@ impl Lp {
         multipliers
     }
 
+    /// The duals that are not zero, by row of the simplex.
+    pub fn duals(&self) -> Vec<(u32, f64)> {
+        let tight = (0..self.active.len()).filter(|&row| !self.simplex.is_row_slack(row));
+        tight.map(|row| (row as u32, self.simplex.dual(row))).filter(|dual| dual.1 != 0.0).collect()
+    }
+
+    /// As `duals`, by place in the pool.
+    pub fn pooled_duals(&self) -> Vec<(u32, f64)> {
+        self.duals().into_iter().map(|(row, dual)| (self.active[row as usize], dual)).collect()
+    }
+
     /// Says whether the row is new.
     pub fn add_to_pool(&mut self, row: Row, is_cut: bool) -> bool {
         if !self.fingerprints.insert(FxBuildHasher.hash_one(&row)) {
@@ -183,43 +207,70 @@ impl Lp {
 
     /// Ages the slack rows, and takes out the old ones once there are enough to pay for new factors.
     pub fn review(&mut self) {
-        let is_old = |pooled: &Pooled| {
-            !pooled.row.is_equation()
-                && pooled.idle >= if pooled.is_cut { CUT_PATIENCE } else { ROW_PATIENCE }
-        };
         let mut old = 0;
         for (row, &place) in self.active.iter().enumerate() {
             let pooled = &mut self.pool[place as usize];
             pooled.idle = if self.simplex.is_row_slack(row) { pooled.idle + 1 } else { 0 };
-            old += usize::from(is_old(pooled));
+            old += usize::from(pooled.is_old());
         }
         self.work += 4 * self.active.len() as u64;
         if 10 * old > self.active.len() {
-            self.simplex.retain_rows(|row| !is_old(&self.pool[self.active[row] as usize]));
-            self.active.retain(|&place| {
-                let pooled = &mut self.pool[place as usize];
-                pooled.is_active = !is_old(pooled);
-                pooled.is_active
-            });
+            self.retain_active(|lp, row| !lp.pool[lp.active[row] as usize].is_old());
         }
+    }
+
+    /// Whether the cuts in the simplex have many more coefficients than its other rows.
+    pub fn is_burdened(&self) -> bool {
+        let mut entries = [0; 2];
+        for pooled in self.active.iter().map(|&place| &self.pool[place as usize]) {
+            entries[usize::from(pooled.is_cut)] += pooled.row.terms.len();
+        }
+        entries[1] > LIGHT_CUT_ENTRIES + entries[0]
+    }
+
+    /// At an optimum: forgets the cuts that its cost does not rest on, since they would slow every step.
+    pub fn drop_idle_cuts(&mut self) {
+        let mut is_idle = vec![false; self.active.len()];
+        for (row, &place) in self.active.iter().enumerate().rev() {
+            is_idle[row] = self.pool[place as usize].is_cut && self.simplex.loosen_row(row);
+            // Its bounds must not stop the steps for the others.
+            if is_idle[row] {
+                self.simplex.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY);
+            }
+        }
+        self.retain_active(|lp, row| !is_idle[row] || !lp.simplex.is_row_slack(row));
+        self.forget_cuts(0);
+    }
+
+    fn retain_active(&mut self, keep: impl Fn(&Lp, usize) -> bool) {
+        for row in 0..self.active.len() {
+            self.pool[self.active[row] as usize].is_active = keep(self, row);
+        }
+        self.simplex.retain_rows(|row| self.pool[self.active[row] as usize].is_active);
+        self.active.retain(|&place| self.pool[place as usize].is_active);
     }
 
     /// At the root: forgets the cuts that have been out longest, if the pool has grown too large.
     pub fn trim_pool(&mut self) {
-        let is_spare = |pooled: &Pooled| pooled.is_cut && !pooled.is_active;
         let mut spare: Vec<(u32, u64)> = Vec::new();
-        for pooled in self.pool.iter_mut().filter(|pooled| is_spare(pooled)) {
+        for pooled in self.pool.iter_mut().filter(|pooled| pooled.is_spare()) {
             pooled.idle += 1;
             spare.push((pooled.idle, 2 + pooled.row.terms.len() as u64));
         }
         spare.sort_unstable();
         let mut room = SPARE_CUT_ENTRIES + self.model_entries;
         let overflows = |&&(_, size): &&(u32, u64)| room.checked_sub(size).map(|left| room = left).is_none();
-        let Some(&(too_idle, _)) = spare.iter().find(overflows) else { return };
+        if let Some(&(too_idle, _)) = spare.iter().find(overflows) {
+            self.forget_cuts(too_idle);
+        }
+    }
+
+    /// Forgets the cuts that are out and have been idle so long.
+    fn forget_cuts(&mut self, too_idle: u32) {
         let mut places = Vec::with_capacity(self.pool.len());
         let mut kept = 0;
         self.pool.retain(|pooled| {
-            let stays = !is_spare(pooled) || pooled.idle < too_idle;
+            let stays = !pooled.is_spare() || pooled.idle < too_idle;
             places.push(kept);
             kept += u32::from(stays);
             if !stays {

@@ -3,6 +3,7 @@
 use super::link::Link;
 use super::lp::Lp;
 use crate::state::{Position, State};
+use crate::terms::Atom;
 
 const NONE: u32 = u32::MAX;
 /// A value this far outside its bounds still counts as within them.
@@ -13,8 +14,9 @@ pub struct Mirror {
     /// The columns of each of the kernel's variables, as linked lists.
     first_of_var: Vec<u32>,
     next_of_column: Vec<u32>,
-    /// A column whose lower bound is not passed on, since the duals would all vanish once that is the optimum.
-    pub cost_column: Option<usize>,
+    /// The objective's column, and whether it is minimised. The bound on its good side is not passed on, since
+    /// the duals would all vanish once that is the optimum.
+    pub cost_column: Option<(usize, bool)>,
     /// The trail has been read up to here.
     read: Position,
     /// The columns that were narrowed below the root, each with the length of the trail then.
@@ -70,6 +72,19 @@ impl Mirror {
         self.narrowed.len() < count
     }
 
+    /// Whether the atom holds for these values of the columns, rounded, if a column tells.
+    pub fn truth(&self, atom: Atom, values: &[f64]) -> Option<bool> {
+        let some = |column: u32| (column != NONE).then_some(column as usize);
+        let first = some(*self.first_of_var.get(atom.side.var())?);
+        std::iter::successors(first, |&column| some(self.next_of_column[column])).find_map(|column| {
+            let is_positive = self.links[column].view?.side == atom.side;
+            let link = self.links[column].signed(is_positive);
+            let (without, with) = (link.low_by(|_| atom.bound - 1), link.low_by(|_| atom.bound));
+            let value = if is_positive { values[column] } else { -values[column] };
+            (without < with).then_some(value > with as f64 - 0.5)
+        })
+    }
+
     fn mark(&mut self, column: u32) {
         if !std::mem::replace(&mut self.is_stale[column as usize], true) {
             self.stale.push(column);
@@ -98,9 +113,13 @@ impl Mirror {
             if (low, high) != (link.lower, link.upper) {
                 self.narrowed.push((column, state.now()));
             }
-            let low = if self.cost_column == Some(index) { lp.simplex.bounds(index).0 } else { low as f64 };
-            lp.simplex.set_bounds(index, low, high as f64);
-            is_within &= (low - TOLERANCE..=high as f64 + TOLERANCE).contains(&lp.values[index]);
+            let (low, high) = match self.cost_column.filter(|cost| cost.0 == index) {
+                Some((_, true)) => (lp.simplex.bounds(index).0, high as f64),
+                Some((_, false)) => (low as f64, lp.simplex.bounds(index).1),
+                None => (low as f64, high as f64),
+            };
+            lp.simplex.set_bounds(index, low, high);
+            is_within &= (low - TOLERANCE..=high + TOLERANCE).contains(&lp.values[index]);
         }
         is_within
     }

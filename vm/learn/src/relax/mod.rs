@@ -9,6 +9,7 @@ mod budget;
 mod by_value;
 mod census;
 mod cuts;
+mod descents;
 mod encode;
 mod linearise;
 mod link;
@@ -16,6 +17,7 @@ mod lp;
 mod mirror;
 mod program;
 mod proof;
+mod rounds;
 mod row;
 mod setup;
 mod turn;
@@ -25,14 +27,16 @@ use crate::propagator::{Priority, Propagator};
 use crate::state::{Outcome, Position, State};
 use crate::terms::Atom;
 use branch::Guide;
-use budget::{Budget, Rounds};
+use budget::Budget;
 use cuts::Separator;
+use dml_model::{Var, View};
 use dml_simplex::Outcome as Solved;
 use link::Goal;
 use lp::Lp;
 use mirror::Mirror;
 use program::Dictionary;
 use proof::Prover;
+use rounds::Rounds;
 
 /// How much of the work the relaxation gets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,6 +66,9 @@ pub struct RelaxationReport {
     pub narrowings: u64,
     /// In the learner's units.
     pub work: u64,
+    /// From 0 to 1: how likely more work on it is to pay. It grows with the share of the gap that the
+    /// relaxation closes, and with the share of conflicts that it finds.
+    pub promise: f64,
 }
 
 /// How far the simplex is with the kernel's present bounds.
@@ -90,6 +97,10 @@ pub(crate) struct Relaxation {
     /// The work of the simplex when the pool was last searched for violated rows.
     searched_at: u64,
     report: RelaxationReport,
+    /// The variables whose bounds were too wide for columns.
+    unbounded: Vec<Var>,
+    /// The rows that callers have added.
+    pub added: Vec<(Vec<(i64, View)>, i64)>,
 }
 
 impl Relaxation {
@@ -107,8 +118,17 @@ impl Relaxation {
             steps: self.lp.simplex.steps(),
             narrowings: self.prover.fixed,
             work: self.budget.ticks(),
+            promise: self.budget.promise(),
             ..self.report
         }
+    }
+
+    /// A bound on the goal for the present descent to try, well below what is known to be possible.
+    fn ambition(&self, state: &State) -> Option<Atom> {
+        let (goal, share) = (self.goal.as_ref()?, self.guide.descents.ambition()?);
+        let bound = (self.lp.simplex.objective() - 1e-6).ceil();
+        let atom = !goal.at_least((bound + share * (self.allowed_cost - bound)) as i128 + 1, 1);
+        (!state.holds(atom) && !state.holds(!atom)).then_some(atom)
     }
 
     /// Adds the work since the last time to the kernel's.
@@ -129,7 +149,11 @@ impl Propagator for Relaxation {
     fn wants_turn(&mut self, state: &State) -> bool {
         self.mirror.notice_root(state);
         let has_news = self.status == Status::Unsolved || self.mirror.is_behind(state);
-        self.has_turn = has_news && self.budget.allows(state);
+        if state.level() == 0 {
+            self.guide.descents.note_root();
+            self.budget.tightness = self.goal.as_ref().map(|goal| goal.tightness(state));
+        }
+        self.has_turn = has_news && !self.guide.has_plan(state) && self.budget.allows(state);
         self.has_turn
     }
 
@@ -183,11 +207,26 @@ impl Propagator for Relaxation {
         true
     }
 
+    fn wants_restart(&mut self) -> bool {
+        self.guide.descents.take_restart()
+    }
+
+    fn favours(&self, state: &State, atom: Atom) -> Option<bool> {
+        let is_current = self.status == Status::Optimal && !self.mirror.is_behind(state);
+        self.mirror.truth(atom, &self.lp.values).filter(|_| is_current)
+    }
+
     fn suggest(&mut self, state: &mut State) -> Option<Atom> {
-        if self.status != Status::Optimal || self.mirror.is_behind(state) {
+        if let Some(atom) = self.guide.planned() {
+            return Some(atom);
+        } else if self.status != Status::Optimal || self.mirror.is_behind(state) {
             return None;
         }
-        let atom = self.guide.choose(&mut self.lp, &self.mirror.links, state);
+        let is_new = self.guide.descents.begin(state.level(), self.lp.spent());
+        if let Some(atom) = self.ambition(state).filter(|_| is_new) {
+            return Some(atom);
+        }
+        let atom = self.guide.choose(&mut self.lp, &self.mirror.links, state, self.budget.success());
         self.charge(state);
         atom
     }

@@ -50,7 +50,7 @@ impl Program {
             }
             encoder.linearise(constraint);
             if let Constraint::Circuit { successors, partial } = constraint {
-                tours.extend(Tour::new(&mut encoder, successors, *partial));
+                tours.extend(Tour::new(&mut encoder, constraints, successors, *partial));
             }
         }
         encoder.name_booleans();

@@ -1,17 +1,18 @@
 //! Making the relaxation of a loaded model, and what callers can read from it and add to it.
 
 use super::branch::Guide;
-use super::budget::{Budget, Rounds};
+use super::budget::Budget;
 use super::cuts::Separator;
 use super::link::{Goal, Link};
 use super::lp::Lp;
 use super::mirror::Mirror;
 use super::program::{Cost, Program};
 use super::proof::Prover;
-use super::row::{Meaning, Row, Sum};
+use super::rounds::Rounds;
+use super::row::{LARGEST_NUMBER, Meaning, Row, Sum};
 use super::{Relaxation, RelaxationReport, Status};
-use crate::load::Loader;
-use crate::state::Outcome;
+use crate::load::{Loader, Names};
+use crate::state::{Outcome, State};
 use dml_model::{Domain, Model, Var, View, gcd};
 
 impl Relaxation {
@@ -50,9 +51,14 @@ impl Relaxation {
         }
         let state = &mut loader.engine.state;
         let mut mirror = Mirror::new(links, state);
-        if let [(column, 1)] = *cost {
-            mirror.cost_column = Some(column as usize);
-        }
+        let objective = model.objective.map(|objective| Meaning::Value(objective.var));
+        let cost_column = program.columns.iter().position(|column| Some(column.meaning) == objective);
+        mirror.cost_column = cost_column.zip(model.objective.map(|objective| objective.scale > 0));
+        let unbounded = program.columns.iter().filter_map(|column| match column.meaning {
+            Meaning::Value(var) if !column.is_bounded() => Some(var),
+            _ => None,
+        });
+        let unbounded = unbounded.collect();
         let (columns, rows) = (program.columns.len(), program.rows.len());
         let mut lp = Lp::new(program.columns, cost, program.rows);
         lp.work += program.work;
@@ -70,6 +76,8 @@ impl Relaxation {
             has_turn: false,
             allowed_cost: f64::INFINITY,
             searched_at: 0,
+            unbounded,
+            added: Vec::new(),
             report: RelaxationReport {
                 columns,
                 rows,
@@ -77,6 +85,15 @@ impl Relaxation {
                 ..Default::default()
             },
         })
+    }
+
+    /// Whether most of the variables that were too wide for columns no longer are.
+    pub fn is_outdated(&self, names: &Names, state: &State) -> bool {
+        let has_narrowed = |&&var: &&Var| {
+            let bound = |view: crate::terms::View| view.image(state.root_low(view.side));
+            names.existing_view(var).is_some_and(|view| bound(view).min(bound(-view)) >= -LARGEST_NUMBER)
+        };
+        2 * self.unbounded.iter().filter(has_narrowed).count() > self.unbounded.len()
     }
 
     /// Whether the simplex has an optimum for the bounds at its latest turn.
@@ -109,6 +126,7 @@ impl Relaxation {
         let columns = &self.lp.columns;
         let row = Row::at_most_zero(self.dictionary.expand(excess, columns), columns).ok()?;
         self.lp.add_to_pool(row, false);
+        self.added.push((terms.to_vec(), limit));
         self.status = Status::Unsolved;
         Some(())
     }
@@ -117,5 +135,7 @@ impl Relaxation {
 fn goal_of(loader: &mut Loader, Cost { goal, sum }: Cost) -> Outcome<Goal> {
     let step = sum.terms.iter().fold(0, |step, term| gcd(step, term.1)).max(1);
     let terms = sum.terms.iter().map(|&(column, value)| (column, (value / step) as i64)).collect();
-    Ok(Goal { view: loader.view(goal)?, terms, step, offset: sum.constant })
+    let view = loader.view(goal)?;
+    let plain_bound = (i128::from(loader.min(view)) - sum.constant) as f64 / step as f64;
+    Ok(Goal { view, terms, step, offset: sum.constant, plain_bound, root_bound: plain_bound })
 }

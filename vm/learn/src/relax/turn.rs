@@ -1,5 +1,6 @@
 //! One turn of the relaxation: solve, infer, and tighten.
 
+use super::rounds::Next;
 use super::{Relaxation, Solved, Status};
 use crate::state::{Outcome, State};
 
@@ -54,6 +55,9 @@ impl Relaxation {
         if is_root || self.can_narrow(self.allowed_cost - bound) {
             self.bound_cost(state)?;
         }
+        if is_root && let Some(goal) = &mut self.goal {
+            goal.root_bound = goal.root_bound.max((bound - MARGIN.0).ceil());
+        }
         self.status = Status::Unsolved;
         if is_root || is_integral || is_search_due {
             self.searched_at = self.lp.simplex.work();
@@ -63,8 +67,19 @@ impl Relaxation {
         }
         self.guide.note_optimum(bound);
         self.report.solves += 1;
+        self.budget.note_optimum();
         let work = ROUND_WORK.0 + ROUND_WORK.1 * self.lp.pool_size();
-        if is_root && self.rounds.begin(self.lp.spent(), bound) {
+        let next = if is_root {
+            self.rounds.next(self.lp.spent(), bound, self.allowed_cost + 1.0 - bound)
+        } else {
+            Next::Wait
+        };
+        if let Next::TidyUp { has_gained } = next
+            && (!has_gained || self.lp.is_burdened())
+        {
+            self.lp.drop_idle_cuts();
+            return Ok(());
+        } else if next == Next::Separate {
             if self.separator.separate(&mut self.lp, work) > 0 {
                 self.lp.review();
                 self.lp.trim_pool();
@@ -93,11 +108,8 @@ impl Relaxation {
     /// Draws what follows from the present duals, which need not be optimal.
     fn bound_cost(&mut self, state: &mut State) -> Outcome {
         let Some(goal) = &self.goal else { return Ok(()) };
-        let simplex = &self.lp.simplex;
-        let tight = (0..simplex.row_count()).filter(|&row| !simplex.is_row_slack(row));
-        let duals: Vec<(u32, f64)> =
-            tight.map(|row| (row as u32, simplex.dual(row))).filter(|dual| dual.1 != 0.0).collect();
-        self.lp.work += 3 * simplex.row_count() as u64;
+        let duals = self.lp.duals();
+        self.lp.work += 3 * self.lp.simplex.row_count() as u64;
         let sum = self.prover.derive(&self.lp, &goal.terms, &duals);
         sum.map_or(Ok(()), |sum| self.prover.apply(state, &self.mirror.links, Some(goal), sum))
     }

@@ -93,6 +93,9 @@ impl Brancher {
                 break engine.state.atom(saved);
             }
         };
+        if let Some(is_favoured) = engine.is_favoured(atom) {
+            return Some(if is_favoured { atom } else { !atom });
+        }
         Some(if self.target(atom.side).is_some_and(|target| target < atom.bound) { !atom } else { atom })
     }
 

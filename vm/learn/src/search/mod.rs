@@ -139,6 +139,8 @@ impl Search {
         if self.engine.wants_reduction() && !self.focus.is_entered() {
             self.engine.backtrack(0);
             self.is_refuted = self.engine.reduce().is_err();
+        } else if self.engine.guide_wants_restart() {
+            self.restart();
         } else if (level == 0 || level as usize >= self.assumed.len()) && self.engine.offer_turns() {
             return None;
         } else if self.focus.is_waiting() {

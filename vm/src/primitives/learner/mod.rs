@@ -84,6 +84,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let work = work(vm, args[1])?;
         Ok(Value::bool(learner(vm, args[0])?.solve_relaxation(work)))
     }),
+    Primitive::effect("Learner.promise", 1, |vm, args| {
+        let promise = learner(vm, args[0])?.relaxation_report().promise;
+        Ok(vm.new_real(promise))
+    }),
     Primitive::effect("Learner.relaxedValue", 2, |vm, args| {
         let var = variable(vm, args[0], args[1])?;
         let value = learner(vm, args[0])?.relaxed_values(&[var])[0].map(|value| vm.new_real(value));

@@ -84,6 +84,20 @@ impl<'a> Combiner<'a> {
 
     /// Gomory's cut, from the multipliers of a row of the tableau.
     pub fn gomory(&mut self, multipliers: &[(u32, f64)], harvest: &mut Harvest) {
+        if let Some(scale) = self.sum_rows(multipliers) {
+            self.separate(Some(scale), harvest);
+        }
+    }
+
+    /// A cut from the sum of rows that bounds the cost. It finds, for one, how many items are needed at least.
+    pub fn round_duals(&mut self, duals: &[(u32, f64)], harvest: &mut Harvest) {
+        if self.sum_rows(duals).is_some() {
+            self.separate(None, harvest);
+        }
+    }
+
+    /// Sums the rows by a multiple of the multipliers, and returns which.
+    fn sum_rows(&mut self, multipliers: &[(u32, f64)]) -> Option<i64> {
         let size = |&(row, multiplier): &(u32, f64)| {
             let largest = self.point.rows[row as usize].terms.iter().map(|term| term.1.abs()).max();
             multiplier.abs() * largest.unwrap_or(1) as f64
@@ -91,7 +105,7 @@ impl<'a> Combiner<'a> {
         let largest = multipliers.iter().map(size).fold(1.0, f64::max);
         let scale = common_denominator(multipliers).unwrap_or((PRECISION / largest) as i64);
         if scale < 2 || largest > PRECISION {
-            return;
+            return None;
         }
         self.identity.clear();
         for &(row, multiplier) in multipliers {
@@ -100,7 +114,7 @@ impl<'a> Combiner<'a> {
                 self.identity.add_row(self.point, row, rounded);
             }
         }
-        self.separate(Some(scale), harvest);
+        Some(scale)
     }
 
     /// Offers the best cut from the identity, and says whether there was one.

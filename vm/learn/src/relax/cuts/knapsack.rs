@@ -139,6 +139,8 @@ impl Knapsack {
                 divisors.push(item.weight.abs());
             }
         }
+        divisors
+            .extend(self.items.iter().map(|item| item.weight.abs()).max().filter(|_| suggested.is_none()));
         *work += 10 * (self.items.len() + divisors.len() * self.active) as u64;
         let deepest = |knapsack: &Knapsack, divisors: &[i64]| {
             let depths = divisors.iter().rev().map(|&divisor| (knapsack.depth(divisor), divisor));

@@ -1,7 +1,9 @@
 //! Finding rows that every solution satisfies and the relaxation's point does not.
 
+mod capacity;
 mod clique;
 mod combine;
+mod implied;
 mod knapsack;
 mod point;
 mod tour;
@@ -93,8 +95,9 @@ impl Separator {
     pub fn separate_tours(&mut self, lp: &mut Lp, work: u64) -> usize {
         let mut harvest = Harvest { cuts: Vec::new(), longest: usize::MAX, work: 0, limit: work };
         self.tours.iter().for_each(|tour| tour.separate(&lp.columns, &lp.values, &mut harvest));
+        let cuts = if harvest.cuts.is_empty() { Vec::new() } else { harvest.select(lp.columns.len()) };
         lp.work += harvest.work;
-        harvest.cuts.into_iter().map(|(_, cut)| usize::from(lp.add_cut(cut))).sum()
+        cuts.into_iter().map(|cut| usize::from(lp.add_cut(cut))).sum()
     }
 
     /// Cuts off the optimum of the program, with about so much work for each kind of cut. Returns how many
@@ -118,7 +121,12 @@ impl Separator {
         let mut combiner = Combiner::new(&point);
         harvest.limit = harvest.work + work;
         harvest.longest = SHORT_CUT + lp.columns.len() / 2;
-        combiner.chains(&lp.model_rows(), &mut self.random, &mut harvest);
+        let model_rows = lp.model_rows();
+        implied::separate(&point, &model_rows, &mut harvest);
+
+        harvest.limit = harvest.work + work;
+        combiner.round_duals(&lp.pooled_duals(), &mut harvest);
+        combiner.chains(&model_rows, &mut self.random, &mut harvest);
 
         harvest.limit = harvest.work + work;
         harvest.longest = SHORT_CUT + lp.columns.len() / 8;

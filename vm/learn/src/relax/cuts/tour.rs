@@ -1,9 +1,11 @@
-//! Cuts against the subtours of a circuit, from the minimum cuts of Stoer and Wagner (1997).
+//! Cuts against the subtours of a circuit, from the minimum cuts of Stoer and Wagner (1997), and
+//! against routes that carry too much.
 
 use super::Harvest;
+use super::capacity::Capacity;
 use crate::relax::encode::Encoder;
 use crate::relax::row::{Column, Row, Sum};
-use dml_model::View;
+use dml_model::{Entry, View};
 
 const LEAST_VIOLATION: f64 = 0.01;
 
@@ -11,10 +13,16 @@ pub struct Tour {
     /// For each node, its possible successors, each with the truth that it is the one.
     arcs: Vec<Vec<(usize, Sum)>>,
     is_partial: bool,
+    capacities: Vec<Capacity>,
 }
 
 impl Tour {
-    pub fn new(encoder: &mut Encoder, successors: &[View], is_partial: bool) -> Option<Tour> {
+    pub fn new(
+        encoder: &mut Encoder,
+        constraints: &[Entry],
+        successors: &[View],
+        is_partial: bool,
+    ) -> Option<Tour> {
         if !successors.iter().all(|successor| encoder.is_by_value(successor.var)) {
             return None;
         }
@@ -24,7 +32,8 @@ impl Tour {
             let nodes = model.values(successor).filter(|node| (0..successors.len() as i64).contains(node));
             arcs.push(nodes.map(|node| (node as usize, encoder.equals(successor, node))).collect());
         }
-        Some(Tour { arcs, is_partial })
+        let capacities = if is_partial { Vec::new() } else { Capacity::find(model, constraints, successors) };
+        Some(Tour { arcs, is_partial, capacities })
     }
 
     pub fn separate(&self, columns: &[Column], values: &[f64], harvest: &mut Harvest) {
@@ -35,6 +44,19 @@ impl Tour {
                 let flow = truth.value(values);
                 flows[from][*to] += flow;
                 flows[*to][from] += flow;
+            }
+        }
+        for capacity in &self.capacities {
+            for seed in 0..count {
+                if !harvest.is_spent()
+                    && let Some((nodes, entries)) = capacity.neediest_set(seed, &flows)
+                {
+                    let mut is_inside = vec![false; count];
+                    nodes.iter().for_each(|&node| is_inside[node] = true);
+                    let cut = self.entered(&is_inside, entries);
+                    harvest.offer_best(Row::at_most_zero(cut, columns), values);
+                }
+                harvest.work += (count * count) as u64;
             }
         }
         let loops: Vec<f64> = (0..count).map(|node| flows[node][node] / 2.0).collect();
@@ -58,6 +80,16 @@ impl Tour {
         }
     }
 
+    /// A sum that is at most 0 if the tour enters a set of nodes so often.
+    fn entered(&self, is_inside: &[bool], entries: i64) -> Sum {
+        let mut excess = Sum::constant(entries);
+        for (arcs, _) in self.arcs.iter().zip(is_inside).filter(|(_, is_inside)| **is_inside) {
+            excess.constant -= 1;
+            arcs.iter().filter(|arc| is_inside[arc.0]).for_each(|arc| excess.add(1, &arc.1));
+        }
+        excess
+    }
+
     /// The tour leaves a set of nodes, if it visits a node inside and one outside.
     fn cut(&self, nodes: &[usize], loops: &[f64]) -> Sum {
         let count = self.arcs.len();
@@ -68,12 +100,7 @@ impl Tour {
             let is_inside = &is_inside;
             (0..count).filter(move |&node| is_inside[node] == wanted)
         };
-        let mut excess = Sum::constant(1 - side(true).count() as i64);
-        for (to, truth) in side(true).flat_map(|node| &self.arcs[node]) {
-            if is_inside[*to] {
-                excess.add(1, truth);
-            }
-        }
+        let mut excess = self.entered(&is_inside, 1);
         if self.is_partial {
             let most_visited = |wanted| side(wanted).min_by(|&a, &b| loops[a].total_cmp(&loops[b]));
             for node in [true, false].into_iter().filter_map(most_visited) {
