@@ -52,6 +52,7 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Pool.news", 1, pools::news),
     Primitive::effect("Pool.cancel", 1, pools::cancel),
     Primitive::effect("Pool.close", 1, pools::close),
+    Primitive::effect("Board.ranks", 0, |_, _| Ok(Value::count(cluster::free_helpers()))),
     Primitive::effect("Board.open", 3, board::open),
     Primitive::effect("Board.exchange", 3, board::exchange),
     Primitive::effect("Seat.exchange", 3, board::exchange_at_seat),

@@ -97,6 +97,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let (terms, limit) = (terms(vm, args[0], args[1])?, vm.int(args[2])?);
         Ok(Value::bool(learner(vm, args[0])?.add_cut(&terms, limit)))
     }),
+    Primitive::effect("Learner.digest", 1, |vm, args| {
+        let digest = learner(vm, args[0])?.digest();
+        Ok(vm.new_int(digest as i64))
+    }),
     Primitive::effect("Learner.takeClauses", 1, take_clauses),
     Primitive::effect("Learner.giveClauses", 2, give_clauses),
     Primitive::effect("Space.values", 1, snapshot::values),
