@@ -55,6 +55,7 @@ impl Learner {
         (brancher.phases, brancher.own_phases, brancher.is_early) = (phases, own_phases, is_early);
         brancher.follows_targets = true;
         self.aim_at(model.hints.iter().copied());
+        self.search.brancher.longest_trail = model.hints.is_empty().then_some(0);
     }
 
     /// Has the search try these values first. They need not be complete, nor possible.
@@ -70,6 +71,7 @@ impl Learner {
 
     /// The values are those of the presolved model's variables.
     pub(super) fn aim_at(&mut self, values: impl Iterator<Item = (Var, i64)>) {
+        self.search.brancher.longest_trail = None;
         let (state, targets) = (&self.search.engine.state, &mut self.search.brancher.targets);
         *targets = vec![NO_TARGET; state.var_count()];
         for (var, value) in values {
@@ -88,6 +90,7 @@ impl Learner {
 
     /// The search has just found a solution, and stays near it from now on.
     pub(super) fn note_solution(&mut self) {
+        self.search.brancher.longest_trail = None;
         let state = &mut self.search.engine.state;
         state.ticks += state.var_count() as u64;
         self.search.brancher.targets =

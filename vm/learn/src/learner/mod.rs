@@ -210,6 +210,7 @@ impl Learner {
     /// Takes back the decisions, and keeps what was learnt.
     pub fn restart(&mut self) {
         self.search.restart();
+        self.search.brancher.longest_trail.iter_mut().for_each(|longest| *longest = 0);
     }
 
     /// The latest solution: a value for each variable of the model.

@@ -48,6 +48,9 @@ pub(crate) struct Brancher {
     /// For each variable, the value in the solution or hint to stay near.
     pub targets: Vec<i64>,
     pub follows_targets: bool,
+    /// Until there is a solution or a hint, the targets come from the longest trail that had no conflict. This is
+    /// its length.
+    pub longest_trail: Option<usize>,
     /// For each variable, whether it is best as small as it can be, whatever its target.
     pub is_early: Vec<bool>,
     /// The share of decisions that take a variable and a value at random.
@@ -77,6 +80,23 @@ impl Brancher {
             Branching::Guided => engine.suggestion(),
         };
         advice.or_else(|| self.by_activity(engine)).or_else(|| self.by_phases(engine, encodings, usize::MAX))
+    }
+
+    /// At a conflict: aims at what held before its level, if no trail has come further.
+    pub fn note_trail(&mut self, state: &mut State) {
+        let length = state.end_of_level(state.level().saturating_sub(1));
+        let fresh = length.saturating_sub(state.end_of_level(0));
+        let Some(longest) = self.longest_trail.as_mut().filter(|longest| self.follows_targets && fresh > **longest) else {
+            return;
+        };
+        *longest = fresh;
+        self.targets.resize(state.var_count(), NO_TARGET);
+        for entry in &state.trail[length - fresh..length] {
+            if entry.bound == -state.low_before(-entry.side, length as u32) {
+                self.targets[entry.side.var()] = if entry.side.is_negated() { -entry.bound } else { entry.bound };
+            }
+        }
+        state.ticks += fresh as u64;
     }
 
     fn target(&self, side: Side) -> Option<i64> {

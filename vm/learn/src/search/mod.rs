@@ -111,6 +111,7 @@ impl Search {
     }
 
     fn learn(&mut self) -> Option<Verdict> {
+        self.brancher.note_trail(&mut self.engine.state);
         match self.engine.analyse(self.focus.is_entered()) {
             Analysis::Refuted => self.is_refuted = true,
             Analysis::SummaryRefuted => return Some(Verdict::Exhausted),
