@@ -165,3 +165,53 @@ fn the_report_never_replaces_a_table() {
     assert_ends(&allocate("overwrite", HOSTS, ITEMS, &["--report", "items.csv"]), 2, "would overwrite");
     assert_eq!(std::fs::read_to_string(folder("overwrite").join("items.csv")).unwrap(), ITEMS);
 }
+
+#[test]
+fn cost_is_the_price_of_the_hosts_in_use_and_moves_break_ties() {
+    let hosts = "name,cpu,price\nbig,8,$0.34\nleft,4,$0.13\nright,4,$0.13\n";
+    let items = "name,cpu,current\na,3,right\nb,3,big\n";
+    let run = allocate("cost", hosts, items, &["--minimize", "cost", "--strict"]);
+    assert_eq!(run.stdout, "item,host\na,right\nb,left\n");
+    assert_ends(&run, 0, "cost 0.26, lower bound 0.26: optimal; 1 move");
+    assert_ends(&allocate("cost", hosts, items, &["--minimize", "cost", "--max-moves", "0"]), 0, "cost 0.47");
+    assert_ends(&allocate("cost", HOSTS, ITEMS, &["--minimize", "cost"]), 2, "needs a column named price");
+    let crowded = "name,cpu,current\na,3,left\nb,3,left\n";
+    assert_ends(&allocate("cost", hosts, crowded, &["--max-moves", "0"]), 3, "at least 1 move");
+}
+
+#[test]
+fn a_plan_goes_through_a_spare_host_or_says_what_must_stop() {
+    let swap = "name,cpu,host,current\na,3,y,x\nb,2,x,y\n";
+    let run = allocate("plan", "name,cpu\nx,4\ny,4\nspare,2\n", swap, &["--plan", "-"]);
+    assert_eq!(run.stdout, "step,item,from,to\n1,b,y,spare\n2,a,x,y\n3,b,spare,x\n");
+    let run = allocate("plan", "name,cpu\nx,4\ny,4\n", swap, &["--plan", "-"]);
+    assert_eq!(run.stdout, "step,item,from,to\n1,b,y,\n2,a,x,y\n3,b,,x\n");
+    assert_ends(&run, 0, "there is no order in which every item keeps running; these must stop first: b");
+    assert_ends(&allocate("plan", HOSTS, ITEMS, &["--plan", "hosts.csv"]), 2, "would overwrite");
+}
+
+#[test]
+fn a_label_may_be_refused_and_a_group_spread_over_one() {
+    let hosts = "name,cpu,pool,zone\ng,9,gpu,a\nh,8,!odd,a\ni,7,plain,a\nj,1,plain,b\n";
+    let run = allocate("refusal", hosts, "name,cpu,pool\nx,1,!gpu|!!odd\ny,1,!odd\n", &[]);
+    assert_eq!(run.stdout, "item,host\nx,i\ny,h\n");
+    let run = allocate("spread", hosts, "name,cpu,apart,spread\nx,1,web,zone\ny,1,web,zone\n", &[]);
+    assert_eq!(run.stdout, "item,host\nx,g\ny,j\n");
+}
+
+#[test]
+fn a_users_rules_hold_in_the_best_placement() {
+    let hosts = "name,cpu\nx,4\ny,4\nz,4\n";
+    let items = "name,cpu,current\na,1,x\nb,1,y\nc,1,z\n";
+    let with = |rule: &str, flags: &[&str]| {
+        let source = format!("fun rules {{hostOf, ...}} = tell {rule}");
+        std::fs::write(folder("rules").join("rules.dml"), source).unwrap();
+        allocate("rules", hosts, items, &[&["--rules", "rules.dml"], flags].concat())
+    };
+    let run = with(r#"hostOf "a" <> hostOf "b" andalso hostOf "b" = hostOf "c""#, &["--minimize", "hosts"]);
+    assert_ends(&run, 0, "2 hosts, lower bound 2: optimal; 1 move, lower bound 1: optimal");
+    let run = with(r#"hostOf "a" = "y" andalso hostOf "b" = "x""#, &["--plan", "-"]);
+    assert_eq!(run.stdout, "step,item,from,to\n1,a,x,y\n2,b,y,x\n");
+    assert_ends(&with(r#"hostOf "a" = "x" andalso hostOf "a" = "y""#, &[]), 3, "cannot hold");
+    assert_ends(&with(r#"hostOf "d" = "x""#, &[]), 2, "d, which is no item");
+}
