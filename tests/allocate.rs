@@ -182,8 +182,9 @@ fn cost_is_the_price_of_the_hosts_in_use_and_moves_break_ties() {
 #[test]
 fn a_plan_goes_through_a_spare_host_or_says_what_must_stop() {
     let swap = "name,cpu,host,current\na,3,y,x\nb,2,x,y\n";
-    let run = allocate("plan", "name,cpu\nx,4\ny,4\nspare,2\n", swap, &["--plan", "-"]);
-    assert_eq!(run.stdout, "step,item,from,to\n1,b,y,spare\n2,a,x,y\n3,b,spare,x\n");
+    let parked = "name,cpu,host,current\na,3,y,x\nb,2,x|spare,y\nnew,2,spare,\n";
+    let run = allocate("plan", "name,cpu\nx,4\ny,4\nspare,2\n", parked, &["--plan", "-"]);
+    assert_eq!(run.stdout, "step,item,from,to\n1,b,y,spare\n2,a,x,y\n3,b,spare,x\n4,new,,spare\n");
     let run = allocate("plan", "name,cpu\nx,4\ny,4\n", swap, &["--plan", "-"]);
     assert_eq!(run.stdout, "step,item,from,to\n1,b,y,\n2,a,x,y\n3,b,,x\n");
     assert_ends(&run, 0, "there is no order in which every item keeps running; these must stop first: b");
