@@ -100,7 +100,7 @@ impl Engine {
         }
         let problem = if atoms.iter().any(|atom| self.state.low_before(atom.side, position) < atom.bound) {
             "a reason did not hold yet"
-        } else if !assumed.is_empty() && !self.refutes(reason, &assumed) {
+        } else if !assumed.is_empty() && !self.refutes(atom.side, reason, &assumed) {
             "a reason does not imply its inference"
         } else if clash().all(|atom| self.is_planted(atom)) {
             "an inference excludes the planted solution"
@@ -116,10 +116,17 @@ impl Engine {
         }
     }
 
-    fn refutes(&self, reason: Reason, assumed: &Assumed) -> bool {
+    fn refutes(&self, side: Side, reason: Reason, assumed: &Assumed) -> bool {
         match reason {
             // One literal implies another by a clause or a group, which keep no trace of it.
-            Reason::Given | Reason::Lit(_) => true,
+            Reason::Given
+            | Reason::Lit(_)
+            | Reason::Lits(..)
+            | Reason::Bound { .. }
+            | Reason::Fixed { .. } => true,
+            Reason::Skip => self.channel_of(side).is_some_and(|channel| {
+                channel.refutes(assumed.low(side), -assumed.low(-side), |lit| assumed.is_false(lit))
+            }),
             Reason::Clause(place) => self.clauses.lits(place).iter().all(|&lit| assumed.is_false(lit)),
             Reason::Edge(id) | Reason::BrokenEdge(id) => {
                 let edge = &self.edges[id as usize];
@@ -139,7 +146,8 @@ impl Engine {
     fn kind_of(&self, reason: Reason) -> &'static str {
         match reason {
             Reason::Given => "fact",
-            Reason::Lit(_) => "implication",
+            Reason::Lit(_) | Reason::Lits(..) | Reason::Bound { .. } | Reason::Fixed { .. } => "implication",
+            Reason::Skip => "skip",
             Reason::Clause(_) => "clause",
             Reason::Edge(_) | Reason::BrokenEdge(_) => "edge",
             Reason::Term { .. } | Reason::BrokenSum(_) => "sum",

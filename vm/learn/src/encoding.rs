@@ -1,4 +1,5 @@
-//! Literals for single values, and the holes in domains. Clauses tie both to the bounds.
+//! Literals for single values, and the holes in domains. The engine ties both to the bounds, and clauses do
+//! where the values are too large for it.
 
 use crate::engine::Engine;
 use crate::state::{Outcome, State};
@@ -21,7 +22,30 @@ fn unsigned(side: Side, value: i64) -> i64 {
     if side.is_negated() { -value } else { value }
 }
 
+/// From now on the side has no value from `first` to `last`.
+fn exclude(engine: &mut Engine, side: Side, first: i64, last: i64) -> Outcome {
+    let (first, last) = (first.max(engine.state.low(side)), last.min(engine.state.high(side)));
+    if first > last {
+        return Ok(());
+    } else if engine.can_channel(side) {
+        return engine.add_hole(side, first, last);
+    }
+    let [inside, beyond] = [first, last + 1].map(|bound| engine.state.lit(side.at_least(bound)));
+    engine.add_clause(&[!inside, beyond])
+}
+
 impl Encodings {
+    /// At the root: from now on the variable itself has only these values.
+    pub fn restrict(&mut self, engine: &mut Engine, side: Side, allowed: &Domain) -> Outcome {
+        let side = side.positive();
+        let present = self.domain(&engine.state, side);
+        let gone = present.intersection(&allowed.complement());
+        if !gone.is_empty() && side != Side::ZERO {
+            self.entry(side).domain = Some(present.intersection(allowed));
+        }
+        gone.ranges().iter().try_for_each(|&(first, last)| exclude(engine, side, first, last))
+    }
+
     fn of(&self, side: Side) -> Option<&Encoding> {
         self.0.get(side.var())?.as_deref()
     }
@@ -36,11 +60,10 @@ impl Encodings {
     /// The domain is not empty.
     pub fn new_var(&mut self, engine: &mut Engine, domain: &Domain) -> Outcome<Side> {
         let side = engine.new_var(domain.min(), domain.max());
-        for pair in domain.ranges().windows(2) {
-            let [inside, beyond] =
-                [pair[0].1 + 1, pair[1].0].map(|bound| engine.state.lit(side.at_least(bound)));
-            engine.add_clause(&[!inside, beyond])?;
-        }
+        domain
+            .ranges()
+            .windows(2)
+            .try_for_each(|pair| exclude(engine, side, pair[0].1 + 1, pair[1].0 - 1))?;
         if domain.ranges().len() > 1 {
             self.entry(side).domain = Some(domain.clone());
         }
@@ -89,7 +112,8 @@ impl Encodings {
         let first = encoding.equals.partition_point(|entry| entry.0 < low);
         let within = encoding.equals[first..].iter().take_while(|entry| entry.0 <= high);
         *ticks += 2 + made.min(encoding.equals.len() as u64) / 2;
-        made - within.filter(|entry| state.is_false(entry.1)).count() as u64
+        let is_made = |value| encoding.domain.as_ref().is_none_or(|domain| domain.contains(value));
+        made - within.filter(|entry| state.is_false(entry.1) && is_made(entry.0)).count() as u64
     }
 
     /// At the root: the literal of `side = value`.
@@ -122,14 +146,17 @@ impl Encodings {
         } else if !self.contains(&engine.state, side, value) {
             return engine.add_clause(&[!lit]);
         }
+        if engine.state.is_fixed(side) {
+            return engine.add_clause(&[lit]);
+        }
+        self.remember(side, value, lit);
+        if engine.can_channel(side) && !engine.state.is_boolean(side) {
+            return engine.add_value(side, value, lit);
+        }
         let [from, to] = [side.at_least(value), side.at_most(value)].map(|atom| engine.state.lit(atom));
         engine.add_clause(&[!lit, from])?;
         engine.add_clause(&[!lit, to])?;
-        engine.add_clause(&[lit, !from, !to])?;
-        if side.var() != 0 {
-            self.remember(side, value, lit);
-        }
-        Ok(())
+        engine.add_clause(&[lit, !from, !to])
     }
 
     fn remember(&mut self, side: Side, value: i64, lit: Lit) {

@@ -1,11 +1,11 @@
 //! Clauses, and what watches each literal.
 
-use crate::terms::Lit;
+use crate::terms::{Lit, Side};
 
 /// Something that must hear when a literal becomes true.
 #[derive(Clone, Copy)]
 pub(crate) struct Watch {
-    /// While this is true there is nothing to do.
+    /// While this is true there is nothing to do. The watch of a value keeps the value here.
     pub blocker: Lit,
     target: u32,
 }
@@ -13,41 +13,64 @@ pub(crate) struct Watch {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Watcher {
     Clause(u32),
-    /// A clause of two literals, of which the blocker is the other.
-    Binary,
-    /// The same, but learnt, and so also kept at this place.
+    /// One of the model's clauses of two or three literals, which all watch it and which is kept nowhere else.
+    /// The others are the blocker and this one, which is false if there is no third.
+    Short(Lit),
+    /// A learnt clause of two literals, of which the blocker is the other. It is also kept at this place.
     LearntBinary(u32),
     AtMostOne(u32),
     Edge(u32),
     Sum(u32),
+    /// See [`Watch::as_value`].
+    Value,
 }
 
 const KIND_SHIFT: u32 = 29;
+const INDEX_MASK: u32 = (1 << KIND_SHIFT) - 1;
+/// The kinds of the watches on `side <> value` and on `side = value`.
+const UNEQUAL: u32 = 6;
+const EQUAL: u32 = 7;
 
 impl Watch {
     #[inline]
     pub fn new(watcher: Watcher, blocker: Lit) -> Watch {
         let (kind, index) = match watcher {
             Watcher::Clause(place) => (0, place),
-            Watcher::Binary => (1, 0),
+            Watcher::Short(third) => (1, third.0),
             Watcher::LearntBinary(place) => (2, place),
             Watcher::AtMostOne(group) => (3, group),
             Watcher::Edge(edge) => (4, edge),
             Watcher::Sum(sum) => (5, sum),
+            Watcher::Value => unreachable!("`of_value` makes these"),
         };
         Watch { blocker, target: kind << KIND_SHIFT | index }
     }
 
+    pub fn of_value(side: Side, value: i32, is_equal: bool) -> Watch {
+        Watch {
+            blocker: Lit(value as u32),
+            target: if is_equal { EQUAL } else { UNEQUAL } << KIND_SHIFT | side.0,
+        }
+    }
+
+    /// The side and the value that the literal is about, and whether it says that they are equal.
+    #[inline]
+    pub fn as_value(self) -> Option<(Side, i32, bool)> {
+        let kind = self.target >> KIND_SHIFT;
+        (kind >= UNEQUAL).then_some((Side(self.target & INDEX_MASK), self.blocker.0 as i32, kind == EQUAL))
+    }
+
     #[inline]
     pub fn watcher(self) -> Watcher {
-        let index = self.target & ((1 << KIND_SHIFT) - 1);
+        let index = self.target & INDEX_MASK;
         match self.target >> KIND_SHIFT {
             0 => Watcher::Clause(index),
-            1 => Watcher::Binary,
+            1 => Watcher::Short(Lit(index)),
             2 => Watcher::LearntBinary(index),
             3 => Watcher::AtMostOne(index),
             4 => Watcher::Edge(index),
-            _ => Watcher::Sum(index),
+            5 => Watcher::Sum(index),
+            _ => Watcher::Value,
         }
     }
 }
@@ -110,25 +133,34 @@ impl Clauses {
     }
 
     pub fn watch(&mut self, lit: Lit, watcher: Watcher, blocker: Lit) {
+        self.add_watch(lit, Watch::new(watcher, blocker));
+    }
+
+    pub fn add_watch(&mut self, lit: Lit, watch: Watch) {
         if self.watches.len() <= lit.index() {
             self.watches.resize_with(2 * lit.pair() + 2, Vec::new);
         }
-        self.watches[lit.index()].push(Watch::new(watcher, blocker));
+        self.watches[lit.index()].push(watch);
     }
 
     /// Adds a clause of at least two literals.
     pub fn add(&mut self, lits: &[Lit], merit: Merit) -> u32 {
         let place = self.words.len() as u32;
-        let watcher = match (lits.len(), merit.is_learnt()) {
-            (2, false) => Watcher::Binary,
-            (2, true) => Watcher::LearntBinary(place),
-            _ => Watcher::Clause(place),
-        };
-        if watcher != Watcher::Binary {
-            self.words.extend([Lit(lits.len() as u32), Lit(0), Lit(2)]);
-            self.words.extend_from_slice(lits);
-            self.set_merit(place, merit);
+        if lits.len() <= 3 && !merit.is_learnt() {
+            let three = [lits[0], lits[1], lits.get(2).copied().unwrap_or(Lit::FALSE)];
+            for (at, &lit) in lits.iter().enumerate() {
+                self.watch(
+                    !lit,
+                    Watcher::Short(three[if at == 2 { 1 } else { 2 }]),
+                    three[usize::from(at == 0)],
+                );
+            }
+            return place;
         }
+        let watcher = if lits.len() == 2 { Watcher::LearntBinary(place) } else { Watcher::Clause(place) };
+        self.words.extend([Lit(lits.len() as u32), Lit(0), Lit(2)]);
+        self.words.extend_from_slice(lits);
+        self.set_merit(place, merit);
         self.has_learnt |= merit.is_learnt();
         if !self.has_learnt {
             self.learnt_from = self.words.len();

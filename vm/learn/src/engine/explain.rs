@@ -13,6 +13,15 @@ impl Engine {
         match reason {
             Reason::Given => {}
             Reason::Lit(lit) => atoms.push(state.atom(lit)),
+            Reason::Lits(first, second) => atoms.extend([state.atom(first), state.atom(second)]),
+            Reason::Bound { side, bound } => atoms.push(side.at_least(bound.into())),
+            Reason::Fixed { side, value } => {
+                atoms.extend([side.at_least(value.into()), side.at_most(value.into())])
+            }
+            Reason::Skip => self
+                .channel_of(atom.side)
+                .into_iter()
+                .for_each(|channel| channel.explain_skip(state, atom, position, atoms)),
             Reason::Clause(place) => {
                 atoms.extend(self.clauses.lits(place)[1..].iter().map(|&lit| state.atom(!lit)))
             }
@@ -61,11 +70,16 @@ impl Engine {
         const TYPICAL_LAZY_LENGTH: usize = 16;
         match reason {
             Reason::Given => usize::MAX,
-            Reason::Lit(_) | Reason::Edge(_) | Reason::BrokenEdge(_) => 2,
+            Reason::Lit(_)
+            | Reason::Lits(..)
+            | Reason::Bound { .. }
+            | Reason::Fixed { .. }
+            | Reason::Edge(_)
+            | Reason::BrokenEdge(_) => 2,
             Reason::Clause(place) => self.clauses.lits(place).len(),
             Reason::Term { sum, .. } | Reason::BrokenSum(sum) => self.sums[sum as usize].terms.len(),
             Reason::Stored { place, .. } => self.state.stored_at(place).len(),
-            Reason::Lazy { .. } => TYPICAL_LAZY_LENGTH,
+            Reason::Skip | Reason::Lazy { .. } => TYPICAL_LAZY_LENGTH,
         }
     }
 }

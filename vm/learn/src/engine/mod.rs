@@ -1,6 +1,7 @@
 //! The constraints of the kernel, and what each change wakes.
 
 mod analyse;
+mod channel;
 pub(crate) mod clauses;
 mod creep;
 mod explain;
@@ -28,6 +29,7 @@ const PAIRWISE_GROUP: usize = 4;
 /// Those that hear when one side's bound rises.
 #[derive(Default)]
 struct Listeners {
+    channel: channel::Channel,
     edges: Vec<Edge>,
     /// A sum's number, and the side's factor in it.
     sums: Vec<(u32, i64)>,
@@ -250,6 +252,7 @@ impl Engine {
         if self.listeners.len() <= side.index() {
             self.listeners.resize_with(side.index() + 1, || None);
         }
+        self.state.note_listeners(side);
         self.listeners[side.index()].get_or_insert_default()
     }
 
@@ -265,7 +268,8 @@ impl Engine {
             return;
         }
         let kept = self.state.end_of_level(level);
-        for entry in &self.state.trail[kept..self.announced.max(kept)] {
+        let announced = self.state.trail[kept..self.announced.max(kept)].iter();
+        for entry in announced.filter(|entry| self.state.has_listeners(entry.side)) {
             let Some(Some(listeners)) = self.listeners.get(entry.side.index()) else { continue };
             for &(sum, factor) in &listeners.sums {
                 self.slacks[sum as usize].left += factor * (entry.bound - entry.old);

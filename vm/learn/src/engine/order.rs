@@ -6,15 +6,21 @@ const ABSENT: u32 = u32::MAX;
 const RESCALE_ABOVE: f64 = 1e100;
 const DEFAULT_DECAY: f64 = 0.95;
 
+#[derive(Clone, Copy)]
+struct Standing {
+    activity: f64,
+    /// Where it is in the heap.
+    place: u32,
+    /// Whether its positive literal was the true one last time.
+    sign: bool,
+}
+
 /// A heap of the pairs of literals that have any activity. A decided pair may linger in it.
 pub(crate) struct Order {
-    activities: Vec<f64>,
+    pairs: Vec<Standing>,
     /// For each variable, the activity of all its bounds together.
     var_activities: Vec<f64>,
     heap: Vec<u32>,
-    places: Vec<u32>,
-    /// For each pair, whether its positive literal was the true one last time.
-    signs: Vec<bool>,
     increment: f64,
     /// What is left of an activity after each conflict.
     pub decay: f64,
@@ -23,11 +29,9 @@ pub(crate) struct Order {
 impl Default for Order {
     fn default() -> Order {
         Order {
-            activities: Vec::new(),
+            pairs: Vec::new(),
             var_activities: Vec::new(),
             heap: Vec::new(),
-            places: Vec::new(),
-            signs: Vec::new(),
             increment: 1.0,
             decay: DEFAULT_DECAY,
         }
@@ -37,10 +41,8 @@ impl Default for Order {
 impl Order {
     #[inline]
     pub fn grow(&mut self, pairs: usize) {
-        if self.places.len() < pairs {
-            self.activities.resize(pairs, 0.0);
-            self.places.resize(pairs, ABSENT);
-            self.signs.resize(pairs, false);
+        if self.pairs.len() < pairs {
+            self.pairs.resize(pairs, Standing { activity: 0.0, place: ABSENT, sign: false });
         }
     }
 
@@ -48,8 +50,8 @@ impl Order {
     #[inline]
     pub fn reopen(&mut self, lit: Lit) {
         let pair = lit.pair();
-        self.signs[pair] = !lit.is_negated();
-        if self.places[pair] == ABSENT && self.activities[pair] > 0.0 {
+        self.pairs[pair].sign = !lit.is_negated();
+        if self.pairs[pair].place == ABSENT && self.pairs[pair].activity > 0.0 {
             self.heap.push(pair as u32);
             self.sift_up(self.heap.len() - 1);
         }
@@ -58,9 +60,9 @@ impl Order {
     /// The literal is decided, so it joins the heap when it is reopened.
     #[inline]
     pub fn bump(&mut self, lit: Lit) {
-        self.activities[lit.pair()] += self.increment;
-        if self.places[lit.pair()] != ABSENT {
-            self.sift_up(self.places[lit.pair()] as usize);
+        self.pairs[lit.pair()].activity += self.increment;
+        if self.pairs[lit.pair()].place != ABSENT {
+            self.sift_up(self.pairs[lit.pair()].place as usize);
         }
     }
 
@@ -80,8 +82,9 @@ impl Order {
     pub fn decay(&mut self) {
         self.increment /= self.decay;
         if self.increment > RESCALE_ABOVE {
-            self.activities
+            self.pairs
                 .iter_mut()
+                .map(|pair| &mut pair.activity)
                 .chain(&mut self.var_activities)
                 .for_each(|each| *each /= RESCALE_ABOVE);
             self.increment /= RESCALE_ABOVE;
@@ -90,9 +93,9 @@ impl Order {
 
     /// The pair is no longer in use.
     pub fn forget(&mut self, pair: usize) {
-        self.activities[pair] = 0.0;
-        if self.places[pair] != ABSENT {
-            self.sift_down(self.places[pair] as usize);
+        self.pairs[pair].activity = 0.0;
+        if self.pairs[pair].place != ABSENT {
+            self.sift_down(self.pairs[pair].place as usize);
         }
     }
 
@@ -101,22 +104,22 @@ impl Order {
     pub fn pop(&mut self) -> Option<Lit> {
         let top = *self.heap.first()? as usize;
         self.heap.swap_remove(0);
-        self.places[top] = ABSENT;
+        self.pairs[top].place = ABSENT;
         if !self.heap.is_empty() {
             self.sift_down(0);
         }
-        Some(Lit::of_pair(top).signed(self.signs[top]))
+        Some(Lit::of_pair(top).signed(self.pairs[top].sign))
     }
 
     fn put(&mut self, place: usize, pair: u32) {
         self.heap[place] = pair;
-        self.places[pair as usize] = place as u32;
+        self.pairs[pair as usize].place = place as u32;
     }
 
     fn sift_up(&mut self, mut place: usize) {
         let pair = self.heap[place];
-        let activity = self.activities[pair as usize];
-        while place > 0 && self.activities[self.heap[(place - 1) / 2] as usize] < activity {
+        let activity = self.pairs[pair as usize].activity;
+        while place > 0 && self.pairs[self.heap[(place - 1) / 2] as usize].activity < activity {
             self.put(place, self.heap[(place - 1) / 2]);
             place = (place - 1) / 2;
         }
@@ -125,7 +128,7 @@ impl Order {
 
     fn sift_down(&mut self, mut place: usize) {
         let pair = self.heap[place];
-        let activity_at = |order: &Order, place: usize| order.activities[order.heap[place] as usize];
+        let activity_at = |order: &Order, place: usize| order.pairs[order.heap[place] as usize].activity;
         let activity = activity_at(self, place);
         while 2 * place + 1 < self.heap.len() {
             let (left, right) = (2 * place + 1, 2 * place + 2);

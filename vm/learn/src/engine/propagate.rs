@@ -37,6 +37,7 @@ impl Engine {
         loop {
             while let Some(&lit) = self.state.pending.get(self.watched) {
                 self.watched += 1;
+                self.fetch_ahead();
                 self.announce_lit(lit)?;
             }
             self.state.pending.clear();
@@ -66,11 +67,25 @@ impl Engine {
         }
     }
 
+    /// Reads the watches of the next literals early. Large models spend most of their time waiting for those.
+    #[inline]
+    fn fetch_ahead(&self) {
+        const DISTANCE: usize = 2;
+        let list = |distance: usize| {
+            self.clauses.watches.get(self.state.pending.get(self.watched + distance)?.index())
+        };
+        std::hint::black_box(list(2 * DISTANCE).map(Vec::len));
+        std::hint::black_box(list(DISTANCE).and_then(|list| list.first().copied()));
+    }
+
     fn announce_entry(&mut self) -> Outcome {
         let position = self.announced;
         let entry = self.state.trail[position];
         self.announced += 1;
         self.state.ticks += STEP_TICKS;
+        if !self.state.has_listeners(entry.side) {
+            return Ok(());
+        }
         let Some(Some(listeners)) = self.listeners.get(entry.side.index()) else { return Ok(()) };
         for &(id, factor) in &listeners.sums {
             let slack = &mut self.slacks[id as usize];
@@ -84,6 +99,9 @@ impl Engine {
             }
         }
         self.state.ticks += listeners.sums.len() as u64;
+        if !listeners.channel.is_empty() {
+            listeners.channel.follow(&mut self.state, entry)?;
+        }
         // A later entry of the same side says more, and its turn will come.
         if self.state.latest(entry.side) as usize != position {
             return Ok(());
@@ -123,7 +141,9 @@ impl Engine {
         while read < list.len() {
             let mut watch = list[read];
             read += 1;
-            if !self.state.is_true(watch.blocker) {
+            if let Some((side, value, is_equal)) = watch.as_value() {
+                outcome = self.hear_value(side, value, is_equal, lit);
+            } else if !self.state.is_true(watch.blocker) {
                 outcome = match watch.watcher() {
                     Watcher::Clause(place) => match self.revisit_clause(place, !lit) {
                         Some(first) => {
@@ -132,9 +152,8 @@ impl Engine {
                         }
                         None => continue,
                     },
-                    Watcher::Binary | Watcher::LearntBinary(_) => {
-                        imply(&mut self.state, watch.blocker, Reason::Lit(lit))
-                    }
+                    Watcher::Short(third) => revisit_short(&mut self.state, lit, watch.blocker, third),
+                    Watcher::LearntBinary(_) => imply(&mut self.state, watch.blocker, Reason::Lit(lit)),
                     other => self.notify(other, lit),
                 };
             }
@@ -191,12 +210,24 @@ impl Engine {
                 }
                 Ok(())
             }
-            Watcher::Clause(_) | Watcher::Binary | Watcher::LearntBinary(_) => Ok(()),
+            Watcher::Clause(_) | Watcher::Short(_) | Watcher::LearntBinary(_) | Watcher::Value => Ok(()),
         }
     }
 }
 
-#[inline]
+#[inline(always)]
 fn imply(state: &mut State, lit: Lit, reason: Reason) -> Outcome {
     if state.is_true(lit) { Ok(()) } else { state.set(lit, reason) }
+}
+
+/// Of a clause, `cause` has made one literal false, and `second` is not true.
+#[inline(always)]
+fn revisit_short(state: &mut State, cause: Lit, second: Lit, third: Lit) -> Outcome {
+    if state.is_false(third) {
+        state.set(second, Reason::Lits(cause, !third))
+    } else if state.is_false(second) {
+        imply(state, third, Reason::Lits(cause, !second))
+    } else {
+        Ok(())
+    }
 }

@@ -113,7 +113,11 @@ impl Engine {
     fn drop_decided_watches(&mut self) {
         let state = &self.state;
         for list in &mut self.clauses.watches {
-            list.retain(|watch| !state.is_true(watch.blocker));
+            list.retain(|watch| match watch.watcher() {
+                Watcher::Value => true,
+                Watcher::Short(third) if state.is_true(third) => false,
+                _ => !state.is_true(watch.blocker),
+            });
             list.shrink_to_fit();
         }
         for listeners in self.listeners.iter_mut().flatten() {

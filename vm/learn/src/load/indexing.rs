@@ -1,8 +1,9 @@
 //! Indexing arrays of variables and of constants.
 
 use super::Loader;
-use crate::state::{Conflict, Outcome};
+use crate::state::Outcome;
 use crate::terms::{Lit, View};
+use dml_model::Domain;
 
 /// A result with at most so many values knows which indices can give each.
 const FEW_RESULTS: u64 = 8;
@@ -65,17 +66,14 @@ impl Loader<'_> {
         let mut pairs: Vec<(i64, i64)> =
             self.values(argument).into_iter().map(|at| (function(at), at)).collect();
         pairs.sort_unstable();
-        let (first, last) = pairs.first().zip(pairs.last()).ok_or(Conflict)?;
-        self.confine(result, first.0, last.0)?;
-        let mut previous = None;
+        let on_side = pairs.iter().filter_map(|pair| super::preimage(result, pair.0));
+        let allowed =
+            Domain::from_values(on_side.map(|value| if result.side.is_negated() { -value } else { value }));
+        self.encodings.restrict(self.engine, result.side, &allowed)?;
         for group in pairs.chunk_by(|a, b| a.0 == b.0) {
             let value = group[0].0;
             let mut sources =
                 group.iter().map(|pair| self.equal(argument, pair.1)).collect::<Outcome<Vec<_>>>()?;
-            if let Some(previous) = previous.replace(value).filter(|previous| previous + 1 < value) {
-                let gap = [self.at_most(result, previous), self.at_least(result, value)];
-                self.clause(&gap)?;
-            }
             if let [only] = sources[..] {
                 self.bind(result, value, only)?;
                 continue;

@@ -86,14 +86,17 @@ impl Brancher {
     pub fn note_trail(&mut self, state: &mut State) {
         let length = state.end_of_level(state.level().saturating_sub(1));
         let fresh = length.saturating_sub(state.end_of_level(0));
-        let Some(longest) = self.longest_trail.as_mut().filter(|longest| self.follows_targets && fresh > **longest) else {
+        let Some(longest) =
+            self.longest_trail.as_mut().filter(|longest| self.follows_targets && fresh > **longest)
+        else {
             return;
         };
         *longest = fresh;
         self.targets.resize(state.var_count(), NO_TARGET);
         for entry in &state.trail[length - fresh..length] {
             if entry.bound == -state.low_before(-entry.side, length as u32) {
-                self.targets[entry.side.var()] = if entry.side.is_negated() { -entry.bound } else { entry.bound };
+                self.targets[entry.side.var()] =
+                    if entry.side.is_negated() { -entry.bound } else { entry.bound };
             }
         }
         state.ticks += fresh as u64;

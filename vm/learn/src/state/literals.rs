@@ -11,15 +11,15 @@ impl State {
 
     pub(crate) fn new_var(&mut self, low: i64, high: i64) -> Side {
         let side = Side::of_var(self.var_count());
-        self.bounds.extend([low, -high].map(|low| Bound { low, latest: NOWHERE }));
         self.root_lows.extend([low, -high]);
-        if high - low == 1 {
+        let shapes = if high - low == 1 {
             let lit = self.new_pair(side.at_least(high));
-            self.shapes.extend([Shape::Boolean(lit), Shape::Boolean(!lit)]);
+            [Shape::Boolean(lit), Shape::Boolean(!lit)]
         } else {
-            self.shapes.extend([Shape::Ladder(self.ladders.len() as u32); 2]);
             self.ladders.push(Ladder::default());
-        }
+            [Shape::Ladder(self.ladders.len() as u32 - 1); 2]
+        };
+        self.bounds.extend([Bound::new(low, shapes[0]), Bound::new(-high, shapes[1])]);
         side
     }
 
@@ -40,13 +40,13 @@ impl State {
     /// Whether the variable was made with just two values, so that it is one literal.
     #[inline]
     pub fn is_boolean(&self, side: Side) -> bool {
-        matches!(self.shapes[side.index()], Shape::Boolean(_))
+        matches!(self.bounds[side.index()].shape(), Shape::Boolean(_))
     }
 
     /// The literal of an atom that the root leaves open, if it has one.
     #[inline]
     pub(crate) fn existing_lit(&self, atom: Atom) -> Option<Lit> {
-        match self.shapes[atom.side.index()] {
+        match self.bounds[atom.side.index()].shape() {
             Shape::Boolean(lit) => Some(lit),
             Shape::Ladder(index) => {
                 let is_positive = !atom.side.is_negated();
@@ -70,7 +70,7 @@ impl State {
         } else if -self.root_low(-atom.side) < atom.bound {
             return Lit::FALSE;
         }
-        let index = match self.shapes[atom.side.index()] {
+        let index = match self.bounds[atom.side.index()].shape() {
             Shape::Boolean(lit) => return lit,
             Shape::Ladder(index) => index as usize,
         };
@@ -105,7 +105,7 @@ impl State {
     pub(crate) fn dispose_of_lits(&mut self, is_used: &[bool], mut freed: impl FnMut(usize)) {
         for var in 0..self.var_count() {
             let side = Side::of_var(var);
-            let Shape::Ladder(index) = self.shapes[side.index()] else { continue };
+            let Shape::Ladder(index) = self.bounds[side.index()].shape() else { continue };
             let (low, high) = (self.low(side), self.high(side));
             let ladder = &mut self.ladders[index as usize];
             ladder.rungs.retain(|rung| {

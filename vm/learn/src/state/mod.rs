@@ -26,6 +26,19 @@ pub(crate) enum Reason {
     /// A decision, or a fact at the root.
     Given,
     Lit(Lit),
+    Lits(Lit, Lit),
+    /// The side is at least this bound.
+    Bound {
+        side: Side,
+        bound: i32,
+    },
+    /// The side has this value.
+    Fixed {
+        side: Side,
+        value: i32,
+    },
+    /// The values in between are impossible.
+    Skip,
     Clause(u32),
     Edge(u32),
     /// The edge cannot hold, so its guard is false.
@@ -69,6 +82,27 @@ enum Shape {
 struct Bound {
     low: i64,
     latest: Position,
+    /// The shape and whether the engine has listeners, in the room that is left in this cache line.
+    facts: u32,
+}
+
+const IS_LADDER: u32 = 1 << 31;
+const HAS_LISTENERS: u32 = 1 << 30;
+
+impl Bound {
+    fn new(low: i64, shape: Shape) -> Bound {
+        let facts = match shape {
+            Shape::Boolean(lit) => lit.0,
+            Shape::Ladder(index) => IS_LADDER | index,
+        };
+        Bound { low, latest: NOWHERE, facts }
+    }
+
+    #[inline]
+    fn shape(self) -> Shape {
+        let index = self.facts & (HAS_LISTENERS - 1);
+        if self.facts & IS_LADDER == 0 { Shape::Boolean(Lit(index)) } else { Shape::Ladder(index) }
+    }
 }
 
 /// Where a decision level begins.
@@ -82,7 +116,6 @@ struct Level {
 pub struct State {
     bounds: Vec<Bound>,
     root_lows: Vec<i64>,
-    shapes: Vec<Shape>,
     ladders: Vec<Ladder>,
     /// For each literal: 1 if it is true, -1 if it is false, and otherwise 0.
     pub(crate) truths: Vec<i8>,
@@ -111,11 +144,10 @@ pub struct State {
 
 impl Default for State {
     fn default() -> State {
-        let zero = Bound { low: 0, latest: NOWHERE };
+        let zero = Bound::new(0, Shape::Ladder(0));
         State {
             bounds: vec![zero; 2],
             root_lows: vec![0; 2],
-            shapes: vec![Shape::Ladder(0); 2],
             ladders: vec![Ladder::default()],
             truths: vec![1, -1],
             atoms: vec![Atom::TRUE, !Atom::TRUE],
@@ -212,7 +244,7 @@ impl State {
     /// The lower bound just before the entry at `position` was made.
     #[inline]
     pub fn low_before(&self, side: Side, position: Position) -> i64 {
-        let Bound { mut low, latest: mut at } = self.bounds[side.index()];
+        let Bound { mut low, latest: mut at, .. } = self.bounds[side.index()];
         while at != NOWHERE && at >= position {
             let entry = &self.trail[at as usize];
             (low, at) = (entry.old, entry.previous);
@@ -257,6 +289,15 @@ impl State {
     #[inline]
     pub(crate) fn latest(&self, side: Side) -> Position {
         self.bounds[side.index()].latest
+    }
+
+    #[inline]
+    pub(crate) fn has_listeners(&self, side: Side) -> bool {
+        self.bounds[side.index()].facts & HAS_LISTENERS != 0
+    }
+
+    pub(crate) fn note_listeners(&mut self, side: Side) {
+        self.bounds[side.index()].facts |= HAS_LISTENERS;
     }
 
     /// The side's last entry before `position`.
@@ -329,8 +370,9 @@ impl State {
     #[inline]
     pub(crate) fn push(&mut self, Atom { side, bound }: Atom, reason: Reason) {
         let (position, level) = (self.now(), self.level());
-        let current = Bound { low: bound, latest: position };
-        let Bound { low: old, latest: previous } = std::mem::replace(&mut self.bounds[side.index()], current);
+        let current = &mut self.bounds[side.index()];
+        let Bound { low: old, latest: previous, .. } = *current;
+        (current.low, current.latest) = (bound, position);
         self.trail.push(Entry { side, previous, old, bound, reason, level });
         if level == 0 {
             self.root_lows[side.index()] = bound;
@@ -342,7 +384,7 @@ impl State {
             self.positions[lit.pair()] = position;
             self.pending.push(lit);
         };
-        match self.shapes[side.index()] {
+        match self.bounds[side.index()].shape() {
             Shape::Boolean(lit) => mark(lit),
             Shape::Ladder(index) => {
                 let Ladder { rungs, open_from, open_to } = &mut self.ladders[index as usize];
@@ -385,8 +427,9 @@ impl State {
             reopened(lit);
         };
         for Entry { side, previous, old, .. } in self.trail.drain(start.trail..).rev() {
-            self.bounds[side.index()] = Bound { low: old, latest: previous };
-            match self.shapes[side.index()] {
+            let current = &mut self.bounds[side.index()];
+            (current.low, current.latest) = (old, previous);
+            match self.bounds[side.index()].shape() {
                 Shape::Boolean(lit) => unmark(lit),
                 Shape::Ladder(index) => {
                     let Ladder { rungs, open_from, open_to } = &mut self.ladders[index as usize];

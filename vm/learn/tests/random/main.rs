@@ -141,7 +141,7 @@ fn large_models_keep_their_planted_solution() {
 
 #[test]
 fn the_checkers_catch_a_reason_that_lacks_an_atom() {
-    for kind in ["clause", "edge", "sum", "wide sum", "least", "product"] {
+    for kind in ["clause", "skip", "edge", "sum", "wide sum", "least", "product"] {
         let is_caught = |seed: u64| {
             let (mut generator, planted) = large(seed);
             let mut learner = learner(&mut generator, Some(&planted));
