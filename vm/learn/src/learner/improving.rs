@@ -21,7 +21,8 @@ impl Learner {
         let kept = parts.filter_map(|part| part.in_kernel(&self.names, &self.search.engine.state)).collect();
         self.assumed = Default::default();
         self.search.set_focus(Some(kept), 0);
-        let is_found = self.run(EFFORT * self.search.engine.state.pair_count() as u64) == Answer::Found;
+        let work = EFFORT * self.search.engine.state.pair_count() as u64;
+        let is_found = self.without_relaxing(|learner| learner.run(work)) == Answer::Found;
         self.search.set_focus(None, 0);
         is_found && values.iter().all(|&(var, value)| self.value(var) == value)
     }

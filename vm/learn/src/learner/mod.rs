@@ -65,8 +65,7 @@ pub struct Learner {
     loaded_vars: usize,
     /// In the checking mode, the planted solution of the presolved model.
     planted: Vec<i64>,
-    /// The number of the propagator that is the linear relaxation, once that is made.
-    relaxation: Option<u32>,
+    relaxations: relaxing::Relaxations,
     /// These two are made when first needed. The walker comes with the solution that it knows.
     structure: Option<Structure>,
     walker: Option<(Box<Walker>, Vec<i64>)>,
@@ -88,7 +87,7 @@ impl Learner {
             assumed: Default::default(),
             loaded_vars: 0,
             planted: Vec::new(),
-            relaxation: None,
+            relaxations: Default::default(),
             structure: None,
             walker: None,
         };

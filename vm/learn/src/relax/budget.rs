@@ -6,15 +6,15 @@ use crate::state::State;
 /// One of the kernel's ticks takes about as long as so many units of the simplex.
 const UNITS_PER_TICK: u64 = 3;
 /// Where it has to pay, the relaxation starts with so many ticks.
-const FIRST_CREDIT: f64 = 3e6;
-/// For each tick of other work it earns this much, and so much more at the greatest promise.
-const BASE_RATE: f64 = 0.02;
-const BEST_RATE: f64 = 2.0;
+const FIRST_CREDIT: f64 = 1e6;
+/// For each tick of other work it earns this much, and so much more if it finds all the conflicts.
+const BASE_RATE: f64 = 0.04;
+const BEST_RATE: f64 = 4.0;
 /// The share of conflicts that it finds is a mean over about so many, and is taken to be this at first.
 const REMEMBERED_CONFLICTS: f64 = 200.0;
 const FIRST_SUCCESS: f64 = 0.3;
 /// Until it has an optimum it has this promise, which is halved after so many ticks.
-const FIRST_PROMISE: (f64, f64) = (0.4, 3e7);
+const FIRST_PROMISE: (f64, f64) = (0.25, 3e7);
 /// So much of its promise holds even if it finds no conflicts, since it also finds solutions.
 const GUIDING_PART: f64 = 0.3;
 const MOST_CREDIT: f64 = 3e7;
@@ -29,7 +29,8 @@ pub struct Budget {
     seen_ticks: u64,
     conflicts: f64,
     success: f64,
-    has_refuted: bool,
+    /// How much the next conflict is to its credit.
+    part: f64,
     /// The share of the gap at the root that it closes, if there is a cost.
     pub tightness: Option<f64>,
     credit: f64,
@@ -46,7 +47,7 @@ impl Budget {
             seen_ticks: state.ticks,
             conflicts: 4.0,
             success: FIRST_SUCCESS,
-            has_refuted: false,
+            part: 0.0,
             tightness: None,
             credit: FIRST_CREDIT,
             is_resting: false,
@@ -60,8 +61,10 @@ impl Budget {
 
     pub fn allows(&mut self, state: &State) -> bool {
         let earned = state.ticks.saturating_sub(std::mem::replace(&mut self.seen_ticks, state.ticks));
-        let rate = BASE_RATE + BEST_RATE * self.promise().powi(2);
-        self.credit = (self.credit + rate * earned as f64).min(MOST_CREDIT);
+        let rate = BASE_RATE + BEST_RATE * self.success.powi(2);
+        if self.relaxing == Relaxing::WhereItPays {
+            self.credit = (self.credit + rate * earned as f64).min(MOST_CREDIT);
+        }
         self.is_resting = self.credit < if self.is_resting { BURST } else { 0.0 };
         match self.relaxing {
             Relaxing::Never => false,
@@ -86,8 +89,7 @@ impl Budget {
             || (self.relaxing == Relaxing::WhereItPays && !self.is_resting && self.is_warm)
         {
             self.conflicts = (self.conflicts + 1.0).min(REMEMBERED_CONFLICTS);
-            self.success +=
-                (f64::from(std::mem::take(&mut self.has_refuted)) - self.success) / self.conflicts;
+            self.success += (std::mem::take(&mut self.part) - self.success) / self.conflicts;
         }
     }
 
@@ -110,7 +112,7 @@ impl Budget {
         self.success
     }
 
-    pub fn reward(&mut self) {
-        self.has_refuted = true;
+    pub fn reward(&mut self, part: f64) {
+        self.part = self.part.max(part);
     }
 }

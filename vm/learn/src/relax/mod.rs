@@ -19,6 +19,7 @@ mod program;
 mod proof;
 mod rounds;
 mod row;
+mod scope;
 mod setup;
 mod turn;
 
@@ -37,15 +38,19 @@ use mirror::Mirror;
 use program::Dictionary;
 use proof::Prover;
 use rounds::Rounds;
+pub(crate) use scope::Scope;
+
+/// A conflict that comes after the relaxation has narrowed something counts as this much of one of its own.
+const NARROWING_REWARD: f64 = 0.3;
 
 /// How much of the work the relaxation gets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Relaxing {
     #[default]
     Never,
-    /// A small share, which grows with the branches that it refutes.
+    /// Its plain part, which leaves logic out, gets a share that grows with the branches that it refutes.
     WhereItPays,
-    /// It is solved before every decision.
+    /// All of it is solved before every decision.
     Always,
 }
 
@@ -92,6 +97,8 @@ pub(crate) struct Relaxation {
     rounds: Rounds,
     status: Status,
     has_turn: bool,
+    /// How often the search has gone back to the root.
+    descents_seen: u64,
     /// The greatest cost that was allowed at the latest solve.
     allowed_cost: f64,
     /// The work of the simplex when the pool was last searched for violated rows.
@@ -106,10 +113,6 @@ pub(crate) struct Relaxation {
 impl Relaxation {
     pub fn set(&mut self, relaxing: Relaxing) {
         self.budget.relaxing = relaxing;
-    }
-
-    pub fn relaxing(&self) -> Relaxing {
-        self.budget.relaxing
     }
 
     pub fn report(&self) -> RelaxationReport {
@@ -161,10 +164,13 @@ impl Propagator for Relaxation {
         if !std::mem::take(&mut self.has_turn) {
             return Ok(());
         }
+        let before = state.now();
         let outcome = self.take_turn(state);
         if outcome.is_err() {
             self.report.conflicts += 1;
-            self.budget.reward();
+            self.budget.reward(1.0);
+        } else if state.now() > before {
+            self.budget.reward(NARROWING_REWARD);
         }
         self.charge(state);
         outcome
@@ -196,6 +202,7 @@ impl Propagator for Relaxation {
 
     fn backtracked(&mut self, state: &State) {
         self.prover.forget_from(state.now());
+        self.descents_seen += u64::from(state.level() == 0);
         self.guide.note_failure();
         self.budget.note_backtrack();
         if self.mirror.backtracked(state) {
@@ -213,7 +220,9 @@ impl Propagator for Relaxation {
 
     fn favours(&self, state: &State, atom: Atom) -> Option<bool> {
         let is_current = self.status == Status::Optimal && !self.mirror.is_behind(state);
-        self.mirror.truth(atom, &self.lp.values).filter(|_| is_current)
+        // The plain part can mislead, so it has its say only in every other descent.
+        let has_say = self.budget.relaxing == Relaxing::Always || self.descents_seen.is_multiple_of(2);
+        if is_current && has_say { self.mirror.truth(atom, &self.lp.values) } else { None }
     }
 
     fn suggest(&mut self, state: &mut State) -> Option<Atom> {

@@ -3,6 +3,7 @@
 use super::cuts::Tour;
 use super::encode::Encoder;
 use super::row::{Column, Meaning, Row, Sum};
+use super::scope::Scope;
 use dml_model::{Constraint, Entry, Model, Var, View};
 use rustc_hash::FxHashMap;
 
@@ -35,16 +36,12 @@ pub struct Program {
 
 impl Program {
     /// Only the domains and the objective are read from `model`.
-    pub fn of(model: &Model, constraints: &[Entry]) -> Program {
+    pub fn of(model: &Model, constraints: &[Entry], scope: Scope) -> Program {
         let mut encoder = Encoder::new(model, constraints);
-        let mut order: Vec<usize> =
-            (0..constraints.len()).filter(|&index| !encoder.census.is_absorbed[index]).collect();
-        order.sort_by_key(|&index| rank(&constraints[index].constraint));
         let goal = model.objective.map(|view| View { var: view.var, scale: view.scale.signum(), offset: 0 });
         let cost = goal.map(|goal| Cost { goal, sum: encoder.view(goal) });
         let mut tours = Vec::new();
-        for index in order {
-            let constraint = &constraints[index].constraint;
+        for constraint in scope.select(model, &encoder.census, constraints) {
             if encoder.size + least_size(model, constraint) > MOST_ENTRIES {
                 continue;
             }
@@ -162,23 +159,6 @@ impl Dictionary {
         result.terms.extend(factors);
         result.simplify(columns);
         result
-    }
-}
-
-/// Constraints of a lower rank are linearised first, in case there is no room for all.
-fn rank(constraint: &Constraint) -> u8 {
-    match constraint {
-        // Its two sides share their columns only if it comes before their other uses.
-        Constraint::Inverse(_) => 0,
-        Constraint::Linear(linear) if linear.reify == dml_model::Reify::Always => 1,
-        Constraint::AtMostOne(_)
-        | Constraint::Lookup { .. }
-        | Constraint::Max { .. }
-        | Constraint::Distinct(_)
-        | Constraint::Circuit { .. } => 2,
-        Constraint::Or { .. } | Constraint::Times(_) => 3,
-        Constraint::Linear(_) | Constraint::Table { .. } => 4,
-        _ => 5,
     }
 }
 

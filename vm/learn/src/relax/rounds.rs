@@ -1,7 +1,10 @@
 //! When to look for cuts at the root. Rounds come in series, each of which lasts while the bound rises.
 
+use super::Scope;
+
 /// Cuts may take so many units before any search, and then a share of all the relaxation's work.
 const FIRST_WORK: u64 = 30_000_000;
+const FIRST_PLAIN_WORK: u64 = 2_000_000;
 const SHARE: f64 = 0.4;
 /// A series ends after so many rounds in a row that gain little.
 const MOST_IDLE_ROUNDS: u32 = 3;
@@ -24,6 +27,7 @@ pub enum Next {
 
 #[derive(Default)]
 pub struct Rounds {
+    first_work: u64,
     /// Spent on separating, and on solving again afterwards.
     work: u64,
     /// The work and the bound when the latest round began, until it is judged.
@@ -37,6 +41,13 @@ pub struct Rounds {
 }
 
 impl Rounds {
+    pub fn new(scope: Scope) -> Rounds {
+        Rounds {
+            first_work: if scope == Scope::Plain { FIRST_PLAIN_WORK } else { FIRST_WORK },
+            ..Rounds::default()
+        }
+    }
+
     /// At an optimum of the root. `spent` is all the relaxation's work, and `gap` is up to the greatest cost.
     pub fn next(&mut self, spent: u64, bound: f64, gap: f64) -> Next {
         let begun = self.begun.take();
@@ -54,7 +65,7 @@ impl Rounds {
         let share = |share: f64| (share * spent as f64) as u64;
         let is_stuck = self.idle_rounds >= MOST_IDLE_ROUNDS
             || self.idle_work > MOST_IDLE_WORK.0 + share(MOST_IDLE_WORK.1);
-        if !is_stuck && self.work < FIRST_WORK + share(SHARE) && spent >= self.resume_at {
+        if !is_stuck && self.work < self.first_work + share(SHARE) && spent >= self.resume_at {
             self.begun = Some((spent, bound));
             return Next::Separate;
         } else if begun.is_none() {

@@ -10,14 +10,14 @@ use super::program::{Cost, Program};
 use super::proof::Prover;
 use super::rounds::Rounds;
 use super::row::{LARGEST_NUMBER, Meaning, Row, Sum};
-use super::{Relaxation, RelaxationReport, Status};
+use super::{Relaxation, RelaxationReport, Scope, Status};
 use crate::load::{Loader, Names};
 use crate::state::{Outcome, State};
 use dml_model::{Domain, Model, Var, View, gcd};
 
 impl Relaxation {
     /// At the root's fixpoint, whose bounds make the rows tighter than the model's would.
-    pub fn new(loader: &mut Loader) -> Outcome<Relaxation> {
+    pub fn new(loader: &mut Loader, scope: Scope) -> Outcome<Relaxation> {
         let model = loader.model;
         let narrowed = |var: Var| {
             let (low, high) = loader.names.bounds(&loader.engine.state, var);
@@ -31,7 +31,7 @@ impl Relaxation {
         if bounds.domains.iter().any(Domain::is_empty) {
             return Err(crate::state::Conflict);
         }
-        let mut program = Program::of(&bounds, &model.constraints);
+        let mut program = Program::of(&bounds, &model.constraints, scope);
         let goal = program.cost.take().map(|cost| goal_of(loader, cost)).transpose()?;
         let cost = goal.as_ref().map_or(&[][..], |goal| &goal.terms);
         let mut is_used = vec![false; program.columns.len()];
@@ -71,9 +71,10 @@ impl Relaxation {
             separator: Separator::new(program.tours),
             guide: Guide::new(columns),
             budget: Budget::new(state),
-            rounds: Rounds::default(),
+            rounds: Rounds::new(scope),
             status: Status::Unsolved,
             has_turn: false,
+            descents_seen: 0,
             allowed_cost: f64::INFINITY,
             searched_at: 0,
             unbounded,
