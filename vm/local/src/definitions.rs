@@ -139,7 +139,9 @@ impl<'a> Survey<'a> {
             },
             (Ground::Result, constraint) => self.result(constraint),
             (Ground::Cost, Constraint::Linear(_)) => self.model.objective.map(|cost| cost.var),
-            (Ground::Guessed, Constraint::Linear(linear)) => self.widest_term(linear, is_open),
+            (Ground::Guessed, Constraint::Linear(linear)) => {
+                self.only_helper(linear, is_open).or_else(|| self.widest_term(linear, is_open))
+            }
             (Ground::Guessed, Constraint::Xor(lits)) if lits.len() <= 3 => {
                 let vars = lits.iter().map(|lit| lit.var).filter(|&var| is_open(var));
                 vars.max_by_key(|&var| (!self.is_decision[var.index()], var))
@@ -161,6 +163,13 @@ impl<'a> Survey<'a> {
             },
             _ => crate::functions::result_of(constraint).map(|result| result.var),
         }
+    }
+
+    /// The one term of an equation that is neither a decision nor defined.
+    fn only_helper(&self, linear: &Linear, is_open: &impl Fn(Var) -> bool) -> Option<Var> {
+        let vars = linear.terms.iter().map(|term| term.1);
+        let mut helpers = vars.filter(|&var| is_open(var) && !self.is_decision[var.index()]);
+        helpers.next().filter(|_| helpers.next().is_none())
     }
 
     /// The term of an equation that looks like a name for the rest. Among many equals none does.

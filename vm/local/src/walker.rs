@@ -36,11 +36,12 @@ struct Style {
     pace: Pace,
 }
 
-const STYLES: [Style; 4] = [
-    Style { samples: 8, links: 3, drift: 0.5, pace: Pace { growth: 0.05, memory: 20 } },
-    Style { samples: 16, links: 0, drift: 0.3, pace: Pace { growth: 0.0, memory: 200 } },
+const STYLES: [Style; 5] = [
+    Style { samples: 8, links: 3, drift: 0.8, pace: Pace { growth: 0.05, memory: 20 } },
+    Style { samples: 8, links: 0, drift: 1.0, pace: Pace { growth: 0.0, memory: 20 } },
+    Style { samples: 24, links: 2, drift: 1.0, pace: Pace { growth: 0.0, memory: 50 } },
     Style { samples: 4, links: 8, drift: 0.8, pace: Pace { growth: 0.2, memory: 10 } },
-    Style { samples: 24, links: 2, drift: 0.5, pace: Pace { growth: 0.01, memory: 50 } },
+    Style { samples: 24, links: 0, drift: 1.0, pace: Pace { growth: 0.0, memory: 100 } },
 ];
 
 /// A local search of one model. The same seed and the same calls give the same results.
@@ -203,7 +204,7 @@ impl Walker {
 
     fn watch_progress(&mut self) {
         let rounds = self.episode.number / STYLES.len() as u64;
-        let patience = (PATIENCE + PATIENCE_PER_NODE * self.net.nodes.len() as u64) * (1 + rounds);
+        let patience = (PATIENCE + PATIENCE_PER_NODE * self.net.nodes.len() as u64) * (1 + rounds * rounds);
         if self.violated.members.len() < self.episode.fewest_violated {
             self.note_progress(self.violated.members.len());
         } else if self.state.scratch.ticks - self.episode.last_progress > patience {

@@ -33,7 +33,6 @@ fn reaches(model: Model, cost: i64, work: u64) {
             best = Some(model.objective.map_or(0, |cost| cost.value(values)));
         }
     }
-    println!("{:?} {best:?} after {}", std::thread::current().name(), walker.work());
     assert!(best.is_some_and(|best| best <= cost), "{best:?}");
 }
 
