@@ -81,3 +81,15 @@ fn a_syntax_error_is_reported_once() {
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(String::from_utf8_lossy(&output.stderr).matches("val x = missing").count(), 1);
 }
+
+#[test]
+fn ranks_join_the_solver() {
+    // Rank 0 only idles, so the solution and the proof are the other ranks'.
+    let body = "
+        val idling = Solver.Engine (fn _ => {name = \"idle\", seeking = 1E9, improving = 1E9, tactic = SOME})
+        val options = [idling, Solver.Only [\"steady\"], Solver.Repeatable]
+        val {status, cost, statistics, ...} = Solver.minimizeWith options (ruler 7, List.last)
+        val () = inspect (status, cost, #work statistics < 1000000000)";
+    let source = [include_str!("team/models.dml"), body].concat();
+    assert_eq!(printed(mpirun("solver", 3, &source, &[])), "(Optimal, SOME 25, true)\n");
+}
