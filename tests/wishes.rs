@@ -21,6 +21,16 @@ fn marks_products_and_mixed_domains_agree_with_the_definitions() {
 }
 
 #[test]
+fn large_hierarchies_reach_their_known_optima() {
+    agrees("tests/wishes/large.dml", "");
+}
+
+#[test]
+fn second_attempts_find_least_moves_and_planted_solutions() {
+    agrees("tests/wishes/second-attempt.dml", "60");
+}
+
+#[test]
 fn live_steps_are_best_or_change_nothing() {
     agrees("tests/wishes/steps.dml", "60");
 }

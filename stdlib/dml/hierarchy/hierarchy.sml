@@ -44,8 +44,9 @@ sig
   (* In such a region: the wishes that hold nowhere in it, each with its least error. *)
   val givenUp : unit -> {wish : string, level : int, weight : real, error : real} list
   (* As one, with the wishes given up. *)
-  val explain : comparator * (unit -> 'a)
-                -> ('a * {wish : string, level : int, weight : real, error : real} list) option
+  val explain :
+    comparator * (unit -> 'a)
+    -> ('a * {wish : string, level : int, weight : real, error : real} list) option
   (* Whether a requirement rules out a value of a variable that it marks read-only. *)
   val blocked : (unit -> 'a) -> bool
 end
