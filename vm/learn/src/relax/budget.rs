@@ -13,8 +13,8 @@ const BEST_RATE: f64 = 4.0;
 /// The share of conflicts that it finds is a mean over about so many, and is taken to be this at first.
 const REMEMBERED_CONFLICTS: f64 = 200.0;
 const FIRST_SUCCESS: f64 = 0.3;
-/// Until it has an optimum it has this promise, which is halved after so many ticks.
-const FIRST_PROMISE: (f64, f64) = (0.25, 3e7);
+/// Until it is done with the root it has at least this promise, which is halved after so many ticks.
+const FIRST_PROMISE: (f64, f64) = (0.3, 6e7);
 /// So much of its promise holds even if it finds no conflicts, since it also finds solutions.
 const GUIDING_PART: f64 = 0.3;
 const MOST_CREDIT: f64 = 3e7;
@@ -37,6 +37,7 @@ pub struct Budget {
     is_resting: bool,
     /// Until it has had an optimum it works only at the root, where no work is lost to changing bounds.
     is_warm: bool,
+    has_left_root: bool,
 }
 
 impl Budget {
@@ -52,6 +53,7 @@ impl Budget {
             credit: FIRST_CREDIT,
             is_resting: false,
             is_warm: false,
+            has_left_root: false,
         }
     }
 
@@ -93,18 +95,21 @@ impl Budget {
         }
     }
 
-    pub fn note_optimum(&mut self) {
+    pub fn note_optimum(&mut self, is_root: bool) {
+        self.has_left_root |= !is_root;
         self.is_warm = true;
     }
 
     /// From 0 to 1: how likely more work is to pay.
     pub fn promise(&self) -> f64 {
-        match self.tightness {
-            _ if !self.is_warm => FIRST_PROMISE.0 / (1.0 + self.ticks() as f64 / FIRST_PROMISE.1),
+        let hope = FIRST_PROMISE.0 / (1.0 + self.ticks() as f64 / FIRST_PROMISE.1);
+        let shown = match self.tightness {
+            _ if !self.is_warm => 0.0,
             // The work of a proof grows very fast with the gap.
             Some(tightness) => tightness.powi(4) * (GUIDING_PART + (1.0 - GUIDING_PART) * self.success),
             None => self.success,
-        }
+        };
+        if self.has_left_root { shown } else { shown.max(hope) }
     }
 
     /// The share of recent conflicts that it found.

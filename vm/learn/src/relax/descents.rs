@@ -3,7 +3,7 @@
 /// A dive is given up after so many failures.
 const DIVE_FAILURES: u32 = 10;
 /// Dives get this share of the relaxation's work.
-const DIVE_SHARE: f64 = 0.25;
+const DIVE_SHARE: f64 = 0.15;
 
 /// How a descent chooses among the fractional columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

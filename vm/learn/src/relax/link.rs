@@ -54,8 +54,8 @@ pub struct Goal {
     pub terms: Vec<(u32, i64)>,
     pub step: i128,
     pub offset: i128,
-    /// The least cost that the kernel knew without the relaxation, and the least that the relaxation has shown.
-    pub plain_bound: f64,
+    /// The least cost that the domains allow, and the least that the relaxation has shown.
+    pub naive_bound: f64,
     pub root_bound: f64,
 }
 
@@ -65,10 +65,10 @@ impl Goal {
         floor_div(i128::from(bound) - self.offset, self.step)
     }
 
-    /// The share of the gap between the plain bound and the greatest cost that the relaxation closes.
+    /// The share of the gap between the naive bound and the greatest cost that the relaxation closes.
     pub fn tightness(&self, state: &State) -> f64 {
         let above = self.cost_up_to(self.view.image(-state.root_low(-self.view.side))) as f64 + 1.0;
-        ((self.root_bound - self.plain_bound) / (above - self.plain_bound).max(1.0)).clamp(0.0, 1.0)
+        ((self.root_bound - self.naive_bound) / (above - self.naive_bound).max(1.0)).clamp(0.0, 1.0)
     }
 
     /// That the cost is at least `total / scale`.

@@ -9,7 +9,7 @@ use super::mirror::Mirror;
 use super::program::{Cost, Program};
 use super::proof::Prover;
 use super::rounds::Rounds;
-use super::row::{LARGEST_NUMBER, Meaning, Row, Sum};
+use super::row::{Column, LARGEST_NUMBER, Meaning, Row, Sum};
 use super::{Relaxation, RelaxationReport, Scope, Status};
 use crate::load::{Loader, Names};
 use crate::state::{Outcome, State};
@@ -32,7 +32,7 @@ impl Relaxation {
             return Err(crate::state::Conflict);
         }
         let mut program = Program::of(&bounds, &model.constraints, scope);
-        let goal = program.cost.take().map(|cost| goal_of(loader, cost)).transpose()?;
+        let goal = program.cost.take().map(|cost| goal_of(loader, cost, &program.columns)).transpose()?;
         let cost = goal.as_ref().map_or(&[][..], |goal| &goal.terms);
         let mut is_used = vec![false; program.columns.len()];
         let terms = program.rows.iter().flat_map(|row| &row.terms).chain(cost);
@@ -133,10 +133,13 @@ impl Relaxation {
     }
 }
 
-fn goal_of(loader: &mut Loader, Cost { goal, sum }: Cost) -> Outcome<Goal> {
+fn goal_of(loader: &mut Loader, Cost { goal, sum }: Cost, columns: &[Column]) -> Outcome<Goal> {
     let step = sum.terms.iter().fold(0, |step, term| gcd(step, term.1)).max(1);
     let terms = sum.terms.iter().map(|&(column, value)| (column, (value / step) as i64)).collect();
     let view = loader.view(goal)?;
-    let plain_bound = (i128::from(loader.min(view)) - sum.constant) as f64 / step as f64;
-    Ok(Goal { view, terms, step, offset: sum.constant, plain_bound, root_bound: plain_bound })
+    // The kernel's own bound may already owe much to another relaxation.
+    let stated = i128::from(loader.model.bounds(goal).0);
+    let least = sum.range(columns).map_or(stated, |range| range.0.max(stated));
+    let naive_bound = (least - sum.constant) as f64 / step as f64;
+    Ok(Goal { view, terms, step, offset: sum.constant, naive_bound, root_bound: naive_bound })
 }

@@ -9,7 +9,7 @@ const TURN_WORK: u64 = 1_000_000;
 /// Each kind of cut gets so many units in a round, and so many for each coefficient in the pool.
 const ROUND_WORK: (u64, u64) = (500_000, 30);
 /// Below the root, the pool is searched once the simplex has spent so many units for each of its coefficients.
-const SEARCH_PRICE: u64 = 4;
+const SEARCH_PRICE: u64 = 8;
 /// Below the root, slack rows are reviewed after so many solves.
 const REVIEW_PERIOD: u64 = 16;
 /// The cost must be above what is allowed by this much, absolutely and relatively, before a proof is tried.
@@ -67,7 +67,7 @@ impl Relaxation {
         }
         self.guide.note_optimum(bound);
         self.report.solves += 1;
-        self.budget.note_optimum();
+        self.budget.note_optimum(is_root);
         let work = ROUND_WORK.0 + ROUND_WORK.1 * self.lp.pool_size();
         let next = if is_root {
             self.rounds.next(self.lp.spent(), bound, self.allowed_cost + 1.0 - bound)

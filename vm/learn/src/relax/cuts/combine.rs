@@ -7,6 +7,8 @@ use dml_model::{Random, gcd};
 
 /// A chain has at most this many rows.
 const LONGEST_CHAIN: usize = 6;
+/// So many chains start at each tight row, if there is work for them.
+const CHAIN_PASSES: usize = 4;
 /// A chain ends when a coefficient or a multiplier grows beyond this.
 const LARGEST_FACTOR: i128 = 1 << 36;
 /// The multipliers of the tableau are tried as fractions with a common denominator of up to this.
@@ -32,25 +34,35 @@ impl<'a> Combiner<'a> {
         let point = self.point;
         let activity = |row: u32| &point.variables[point.columns.len() + row as usize];
         let is_inside = |column: u32| point.variables[column as usize].distance() > NEAR;
-        let mut tight: Vec<u32> =
-            rows.iter().copied().filter(|&row| activity(row).distance() < NEAR).collect();
-        let mut rows_of: Vec<Vec<u32>> = vec![Vec::new(); point.columns.len()];
-        tight.retain(|&row| {
+        let mut starts = Vec::new();
+        // For each column that is inside its bounds, its tight rows, and all its rows.
+        let mut rows_of: [Vec<Vec<u32>>; 2] = [(); 2].map(|()| vec![Vec::new(); point.columns.len()]);
+        for &row in rows {
             let terms = &point.rows[row as usize].terms;
-            let inside = terms.iter().filter(|term| is_inside(term.0));
-            harvest.work += terms.len() as u64;
-            inside.map(|term| rows_of[term.0 as usize].push(row)).count() > 0
-        });
-        random.shuffle(&mut tight);
-        for first in tight {
+            let is_tight = activity(row).distance() < NEAR;
+            let mut inside = terms.iter().filter(|term| is_inside(term.0)).peekable();
+            starts.extend(inside.peek().filter(|_| is_tight).map(|_| row));
+            for &(column, _) in inside {
+                rows_of[usize::from(!is_tight)..]
+                    .iter_mut()
+                    .for_each(|lists| lists[column as usize].push(row));
+            }
+            harvest.work += 2 * terms.len() as u64;
+        }
+        random.shuffle(&mut starts);
+        // Later passes may take in rows with slack, which then stands in the cut as a stock would.
+        let passes = (0..CHAIN_PASSES).flat_map(|pass| starts.iter().map(move |&row| (pass.min(1), row)));
+        for (kind, first) in passes {
             if harvest.is_spent() {
                 break;
             }
             self.identity.clear();
             self.identity.add_row(point, first, 1);
             let mut chain = vec![first];
-            while !self.separate(None, harvest) && chain.len() < LONGEST_CHAIN {
-                let Some(next) = self.cancel_one(&rows_of, &chain, random) else { break };
+            while !((kind == 0 || chain.len() > 1) && self.separate(None, harvest))
+                && chain.len() < LONGEST_CHAIN
+            {
+                let Some(next) = self.cancel_one(&rows_of[kind], &chain, random) else { break };
                 chain.push(next);
             }
         }
@@ -87,6 +99,21 @@ impl<'a> Combiner<'a> {
         if let Some(scale) = self.sum_rows(multipliers) {
             self.separate(Some(scale), harvest);
         }
+    }
+
+    /// A cut from half the sum of some rows.
+    pub fn halve(&mut self, rows: &[u32], harvest: &mut Harvest) {
+        self.identity.clear();
+        for &row in rows {
+            // The activity must count upwards from its bound, so that halving drops it.
+            let activity = self.point.variables[self.point.columns.len() + row as usize];
+            self.identity.add_row(
+                self.point,
+                row,
+                if activity.nearer_bound() == activity.upper { 1 } else { -1 },
+            );
+        }
+        self.separate(Some(2), harvest);
     }
 
     /// A cut from the sum of rows that bounds the cost. It finds, for one, how many items are needed at least.

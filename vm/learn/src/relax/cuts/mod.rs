@@ -5,6 +5,7 @@ mod clique;
 mod combine;
 mod implied;
 mod knapsack;
+mod parity;
 mod point;
 mod tour;
 
@@ -130,6 +131,12 @@ impl Separator {
 
         harvest.limit = harvest.work + work;
         harvest.longest = SHORT_CUT + lp.columns.len() / 8;
+        let all_rows: Vec<u32> = (0..point.rows.len() as u32).rev().collect();
+        for rows in parity::odd_sets(&point, &all_rows, &mut harvest) {
+            combiner.halve(&rows, &mut harvest);
+        }
+
+        harvest.limit = harvest.work + work;
         for multipliers in &tableau {
             if !harvest.is_spent() {
                 combiner.gomory(multipliers, &mut harvest);

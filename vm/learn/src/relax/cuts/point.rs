@@ -20,6 +20,10 @@ pub struct Variable {
 }
 
 impl Variable {
+    pub fn nearer_bound(&self) -> i64 {
+        if self.value - self.lower as f64 > self.upper as f64 - self.value { self.upper } else { self.lower }
+    }
+
     /// How far it is from the nearer of its bounds.
     pub fn distance(&self) -> f64 {
         (self.value - self.lower as f64).min(self.upper as f64 - self.value)
