@@ -189,3 +189,22 @@ fn a_ray_needs_every_constraint_to_give_way() {
         assert!(!has_improving_ray(&model, &Reals::default()));
     }
 }
+
+#[test]
+fn constants_that_were_rounded_refute_nothing() {
+    for seed in 0..50 {
+        let (mut random, mut reals, mut total) = (Random::new(seed), Reals::default(), MixedSum::default());
+        let demands: Vec<f64> = (0..20).map(|_| 100.0 * random.fraction()).collect();
+        for demand in &demands {
+            let supply = reals.new_real();
+            reals.add(sum(&[(-1.0, supply)], *demand), Sign::NotPositive, Reify::Always);
+            total = total.plus(1.0, &sum(&[(1.0, supply)], -demand));
+        }
+        reals.cost = Some(total.clone());
+        reals.add(total, Sign::Zero, Reify::Always);
+        let (_, solution) = optimum(&Model::default(), &reals, Branching::Guided).unwrap();
+        assert!(solution.values.iter().zip(&demands).all(|(supply, demand)| (supply - demand).abs() < 1e-10));
+        reals.add(sum(&[(1.0, Unknown::Real(0))], -demands[0]), Sign::Negative, Reify::Always);
+        assert_eq!(optimum(&Model::default(), &reals, Branching::Guided), None);
+    }
+}

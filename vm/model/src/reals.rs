@@ -63,6 +63,18 @@ pub enum Sign {
     Negative,
 }
 
+impl Sign {
+    /// The sign that the negation of a sum has, if the sum does not have this one.
+    pub fn opposite(self) -> Sign {
+        match self {
+            Sign::Zero => Sign::NotZero,
+            Sign::NotZero => Sign::Zero,
+            Sign::NotPositive => Sign::Negative,
+            Sign::Negative => Sign::NotPositive,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct MixedRow {
     pub sum: MixedSum,

@@ -1,7 +1,7 @@
 //! Turning the real part of a model into a linear program over the reals and the kernel's variables.
 
 use super::interval::{greatest, imply_bounds};
-use super::number::{Point, Range, Rational, meant_by, rounded};
+use super::number::{Point, Range, Rational, meant_by, noise_in, rounded};
 use super::program::{Program, Terms, collected};
 use crate::load::Loader;
 use crate::state::{Conflict, Outcome, State};
@@ -21,6 +21,8 @@ pub(super) struct Loaded {
     pub integers: Vec<Side>,
     /// For each row, the bound without which it is free.
     pub guards: Vec<Atom>,
+    /// If the program's ranges allow for noise in the constants, the ranges as they were given.
+    pub given_ranges: Option<Vec<Range>>,
     /// What the cost row lacks, if it is the real cost. Otherwise it is the objective, and only guides.
     pub cost_offset: Option<Rational>,
 }
@@ -29,12 +31,14 @@ pub(super) struct Loaded {
 struct Sum {
     terms: Terms,
     constant: Rational,
+    /// How far the constant may be from what was meant.
+    noise: Rational,
 }
 
 impl Sum {
     fn negated(&self) -> Sum {
         let terms = self.terms.iter().map(|(column, coefficient)| (*column, -coefficient)).collect();
-        Sum { terms, constant: -&self.constant }
+        Sum { terms, constant: -&self.constant, noise: self.noise.clone() }
     }
 }
 
@@ -46,13 +50,28 @@ struct Row {
 }
 
 impl Row {
-    /// That of the sum without its constant.
-    fn range(&self) -> Range {
-        let limit = -&self.sum.constant;
+    /// That of the sum without its constant, where what is within `noise` of zero counts as zero.
+    fn range(&self, noise: &Rational) -> Range {
+        let (least, most) = (-&self.sum.constant - noise, noise - &self.sum.constant);
         match self.sign {
-            Sign::Zero => Range::only(limit.into()),
-            Sign::Negative => Range::at_most(Point::just_below(limit)),
-            _ => Range::at_most(limit.into()),
+            Sign::Zero => Range { lower: Some(least.into()), upper: Some(most.into()) },
+            Sign::Negative => Range::at_most(Point::just_below(least - noise)),
+            _ => Range::at_most(most.into()),
+        }
+    }
+
+    /// `given` has a range for each of the program's. A row of one of the first `reals` columns is its bound.
+    fn add_to(self, program: &mut Program, given: &mut Vec<Range>, reals: usize) {
+        let (allowed, exact) = (self.range(&self.sum.noise), self.range(&Rational::ZERO));
+        match &self.sum.terms[..] {
+            [(column, factor)] if (*column as usize) < reals => {
+                program.ranges[*column as usize].narrow(factor, &allowed);
+                given[*column as usize].narrow(factor, &exact);
+            }
+            _ => {
+                program.add_row(self.sum.terms, allowed);
+                given.push(exact);
+            }
         }
     }
 }
@@ -105,7 +124,8 @@ impl Builder<'_, '_> {
     }
 
     fn sum(&mut self, mixed: &MixedSum) -> Outcome<Sum> {
-        let mut sum = Sum { terms: Vec::new(), constant: meant_by(mixed.constant) };
+        let mut sum =
+            Sum { terms: Vec::new(), constant: meant_by(mixed.constant), noise: noise_in(mixed.constant) };
         for &(coefficient, unknown) in &mixed.terms {
             match unknown {
                 Unknown::Real(column) => sum.terms.push((column, meant_by(coefficient))),
@@ -121,13 +141,7 @@ impl Builder<'_, '_> {
     fn add_mixed(&mut self, row: &MixedRow) -> Outcome {
         let (sum, guard) = (self.sum(&row.sum)?, self.loader.lit(self.presolved.lit(row.reify.guard()))?);
         if let Reify::Iff(_) = row.reify {
-            let opposite = match row.sign {
-                Sign::Zero => Sign::NotZero,
-                Sign::NotZero => Sign::Zero,
-                Sign::NotPositive => Sign::Negative,
-                Sign::Negative => Sign::NotPositive,
-            };
-            self.add(sum.negated(), opposite, !guard)?;
+            self.add(sum.negated(), row.sign.opposite(), !guard)?;
         }
         self.add(sum, row.sign, guard)
     }
@@ -158,7 +172,7 @@ impl Builder<'_, '_> {
         terms: impl Iterator<Item = (i64, dml_model::View)>,
         less: i64,
     ) -> Outcome<Sum> {
-        let mut sum = Sum { terms: Vec::new(), constant: -Rational::from(less) };
+        let mut sum = Sum { constant: -Rational::from(less), ..Sum::default() };
         for (coefficient, view) in terms {
             let view = self.loader.view(view)?;
             self.add_view(&mut sum, coefficient.into(), view);
@@ -171,7 +185,7 @@ impl Builder<'_, '_> {
         if !lits.iter().all(|lit| self.loader.model.domain(lit.var).is_boolean()) {
             return Ok(None);
         }
-        let mut sum = Sum { terms: Vec::new(), constant: Rational::NEG_ONE };
+        let mut sum = Sum { constant: Rational::NEG_ONE, ..Sum::default() };
         for lit in self.loader.lits(lits)? {
             let view = self.loader.count(lit)?;
             self.add_view(&mut sum, Rational::ONE, view);
@@ -221,22 +235,17 @@ impl Builder<'_, '_> {
 
     /// A sum that is `-relief` if the guard is false, and otherwise 0.
     fn guard_sum(&mut self, guard: Lit, relief: Rational) -> Outcome<Sum> {
-        let (mut sum, view) = (Sum { terms: Vec::new(), constant: -&relief }, self.loader.count(guard)?);
+        let (mut sum, view) = (Sum { constant: -&relief, ..Sum::default() }, self.loader.count(guard)?);
         self.add_view(&mut sum, relief, view);
         Ok(sum)
     }
 
     fn finish(mut self, cost: Sum, is_real_cost: bool) -> Outcome<Loaded> {
         let mut program = Program::new(vec![Range::default(); self.reals + self.integers.len()], cost.terms);
+        let mut given = program.ranges.clone();
+        let has_noise = self.rows.iter().any(|row| !row.sum.noise.is_zero());
         let (plain, guarded): (Vec<Row>, _) = self.rows.drain(..).partition(|row| row.guard == Lit::TRUE);
-        for row in plain {
-            match (&row.sum.terms[..], row.range()) {
-                ([(column, factor)], range) if (*column as usize) < self.reals => {
-                    program.ranges[*column as usize].narrow(factor, &range);
-                }
-                (_, range) => program.add_row(row.sum.terms, range),
-            }
-        }
+        plain.into_iter().for_each(|row| row.add_to(&mut program, &mut given, self.reals));
         if program.ranges.iter().any(Range::is_empty) {
             return Err(Conflict);
         }
@@ -244,11 +253,10 @@ impl Builder<'_, '_> {
         for row in guarded {
             let row = self.without_guard(row, &hull)?;
             guards.push(self.loader.engine.state.atom(row.guard));
-            let range = row.range();
-            program.add_row(row.sum.terms, range);
+            row.add_to(&mut program, &mut given, 0);
         }
-        let cost_offset = is_real_cost.then_some(cost.constant);
-        Ok(Loaded { program, reals: self.reals, integers: self.integers, guards, cost_offset })
+        let (given_ranges, cost_offset) = (has_noise.then_some(given), is_real_cost.then_some(cost.constant));
+        Ok(Loaded { program, reals: self.reals, integers: self.integers, guards, given_ranges, cost_offset })
     }
 
     fn hull(&self, program: &Program) -> Vec<[f64; 2]> {
@@ -274,7 +282,11 @@ impl Builder<'_, '_> {
         }
         let mut sum = self.guard_sum(row.guard, meant_by(relief))?;
         sum.terms.extend(row.sum.terms);
-        let sum = Sum { terms: collected(sum.terms), constant: sum.constant + row.sum.constant };
+        let sum = Sum {
+            terms: collected(sum.terms),
+            constant: sum.constant + row.sum.constant,
+            noise: row.sum.noise,
+        };
         Ok(Row { sum, sign: row.sign, guard: Lit::TRUE })
     }
 }

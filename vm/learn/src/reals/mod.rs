@@ -4,6 +4,9 @@
 //! those bounds, so the search learns from it as from any other. A simplex in floats finds the way. What it
 //! claims is proved again, with bounded errors if that is enough and otherwise in fractions, and every solution
 //! is computed in fractions.
+//!
+//! A float stands for the short decimal or simple quotient that it is nearest to. A constant that is neither has
+//! been rounded by someone, so a row is not refused for missing it in the last two digits.
 
 mod branching;
 mod elimination;

@@ -4,27 +4,54 @@ pub(super) use dashu_ratio::RBig as Rational;
 
 /// A float that prints with at most so many digits was written that way.
 const WRITTEN_DIGITS: usize = 12;
-/// A longer one below this size may be a rounded quotient, such as a third.
+/// A longer one below this size may be a short one after some arithmetic, or a quotient such as a third.
+const LARGEST_MENDED: f64 = 1e9;
 const LARGEST_QUOTIENT: f64 = 1e6;
 const LARGEST_DENOMINATOR: f64 = 1e5;
 /// The relative error of a division and of printing 16 digits.
 const QUOTIENT_ERROR: f64 = 1e-15;
+/// The relative error that a number may have from the arithmetic that gave it.
+const NOISE: f64 = 1e-14;
+/// Up to here floats hold every integer.
+const LARGEST_WHOLE: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// The fraction that a finite float stands for: 0.1 is a tenth, and `1.0 / 3.0` is a third.
 pub(super) fn meant_by(float: f64) -> Rational {
-    if float.fract() == 0.0 && float.abs() < 1e15 {
-        return Rational::from(float as i64);
+    recognised(float).unwrap_or_else(|| decimal(float))
+}
+
+/// How far the float may be from what was meant. It is zero for a short decimal or a simple quotient.
+pub(super) fn noise_in(float: f64) -> Rational {
+    let is_exact = float.abs() >= LARGEST_MENDED || recognised(float).is_some();
+    if is_exact { Rational::ZERO } else { decimal(shortened(NOISE * float.abs(), 1)) }
+}
+
+fn recognised(float: f64) -> Option<Rational> {
+    if float.fract() == 0.0 && float.abs() <= LARGEST_WHOLE {
+        return Some(Rational::from(float as i64));
     }
-    let text = format!("{:e}", float.abs());
+    let short = shortened(float, WRITTEN_DIGITS);
+    if short == float {
+        return Some(decimal(float));
+    }
+    let is_near = float.abs() < LARGEST_MENDED && (short - float).abs() <= NOISE * float.abs();
+    let quotient = quotient(float.abs()).map(|size| if float < 0.0 { -size } else { size });
+    quotient.or_else(|| is_near.then(|| decimal(short)))
+}
+
+fn shortened(float: f64, digits: usize) -> f64 {
+    format!("{float:.*e}", digits - 1).parse().unwrap_or(float)
+}
+
+/// The shortest decimal that reads as this float.
+fn decimal(float: f64) -> Rational {
+    let text = format!("{float:e}");
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let digits = mantissa.replace('.', "");
-    let size = quotient(float.abs()).filter(|_| digits.len() > WRITTEN_DIGITS).unwrap_or_else(|| {
-        let exponent = exponent.parse().unwrap_or(0) + 1 - digits.len() as i32;
-        let whole = Rational::from(digits.parse::<u64>().unwrap_or(0));
-        let power = (0..exponent.abs()).fold(Rational::ONE, |power, _| power * Rational::from(10));
-        if exponent < 0 { whole / power } else { whole * power }
-    });
-    if float < 0.0 { -size } else { size }
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = Rational::from(format!("{whole}{fraction}").parse::<i64>().unwrap_or(0));
+    let exponent = exponent.parse().unwrap_or(0) - fraction.len() as i32;
+    let power = (0..exponent.abs()).fold(Rational::ONE, |power, _| power * Rational::from(10));
+    if exponent < 0 { digits / power } else { digits * power }
 }
 
 /// The fraction with a small denominator that a positive float cannot be told from, by continued fractions.
@@ -48,10 +75,10 @@ pub(super) fn rounded(number: &Rational) -> f64 {
     number.to_f64().value()
 }
 
-/// The greatest float that prints as no more than the number.
+/// A float that prints as no more than the number.
 pub(super) fn rounded_down(number: &Rational) -> f64 {
     let nearest = rounded(number);
-    if nearest.is_finite() && meant_by(nearest) <= *number { nearest } else { nearest.next_down() }
+    if nearest.is_finite() && decimal(nearest) <= *number { nearest } else { nearest.next_down() }
 }
 
 /// `real + delta * δ`, for a δ that is positive and below every positive fraction. `x > 3` is `x >= 3 + δ`.
@@ -102,10 +129,6 @@ impl Range {
         Range { lower: None, upper: Some(upper) }
     }
 
-    pub fn only(value: Point) -> Range {
-        Range { lower: Some(value.clone()), upper: Some(value) }
-    }
-
     /// The end that a variable meets if it rises, or else if it falls.
     pub fn end(&self, rises: bool) -> Option<&Point> {
         if rises { self.upper.as_ref() } else { self.lower.as_ref() }
@@ -150,6 +173,7 @@ mod tests {
             (0.1 + 0.2, 3, 10),
             (-1.0 / 3.0, -1, 3),
             (0.1428571428571429, 1, 7),
+            (1234.560000000005, 123_456, 100),
             (0.333333, 333_333, 1_000_000),
             (1700000000.000001, 1_700_000_000_000_001_i64, 1_000_000_i64),
             (2e18, 2_000_000_000_000_000_000, 1),

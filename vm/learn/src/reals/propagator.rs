@@ -4,7 +4,7 @@ use super::RealSolution;
 use super::branching::Branching;
 use super::exact::{Contradiction, Exact, Feasibility};
 use super::interval::{Inequality, Weighted, combine};
-use super::number::{Point, Rational, rounded, rounded_down};
+use super::number::{Point, Range, Rational, rounded};
 use super::program::COST_ROW;
 use super::relaxed::Relaxed;
 use crate::check::Assumed;
@@ -128,7 +128,7 @@ impl MixedRows {
     /// Decides in fractions. With all integers fixed, it also finds the best reals for them.
     fn decide_exactly(&mut self, state: &mut State, outcome: Solved, is_fixed: bool) -> Outcome {
         let Relaxed { loaded, simplex, .. } = &self.relaxed;
-        let ranges = self.relaxed.ranges(|side| state.low(side));
+        let ranges = self.relaxed.ranges(&self.relaxed.loaded.program.ranges, |side| state.low(side));
         let mut exact = Exact::warm(&loaded.program, &ranges, simplex, outcome);
         let feasibility = exact.make_feasible(if is_fixed { u64::MAX } else { STEPS_WHILE_OPEN });
         let is_bounding = state.level() == 0 && loaded.cost_offset.is_some();
@@ -138,16 +138,8 @@ impl MixedRows {
                 self.least_cost = least.as_ref().map(|least| least.real.clone());
             }
             if is_fixed {
-                let values = exact.concrete_values();
-                let with_offset = |cost: &Rational| cost + loaded.cost_offset.clone().unwrap_or_default();
-                let solution = RealSolution {
-                    values: values[..loaded.reals].iter().map(rounded).collect(),
-                    cost: rounded(&with_offset(&values[loaded.program.cost()])),
-                    infimum: least
-                        .as_ref()
-                        .map_or(f64::NEG_INFINITY, |least| rounded_down(&with_offset(&least.real))),
-                    is_attained: least.as_ref().is_some_and(|least| least.delta.is_zero()),
-                };
+                let solution =
+                    self.without_noise(state, outcome).unwrap_or_else(|| self.read(&exact, least.as_ref()));
                 self.solution = Some((solution, least));
             }
         }
@@ -155,6 +147,30 @@ impl MixedRows {
         match feasibility {
             Feasibility::Infeasible(contradiction) => self.fail_by(state, &contradiction),
             _ => Ok(()),
+        }
+    }
+
+    /// The best reals for the constants as they were given, if that makes a difference and there are any.
+    fn without_noise(&self, state: &State, outcome: Solved) -> Option<RealSolution> {
+        let Relaxed { loaded, simplex, .. } = &self.relaxed;
+        let ranges = self.relaxed.ranges(loaded.given_ranges.as_ref()?, |side| state.low(side));
+        if ranges.iter().any(Range::is_empty) {
+            return None;
+        }
+        let mut exact = Exact::warm(&loaded.program, &ranges, simplex, outcome);
+        let Feasibility::Feasible = exact.make_feasible(u64::MAX) else { return None };
+        let least = exact.minimise();
+        Some(self.read(&exact, least.as_ref()))
+    }
+
+    fn read(&self, exact: &Exact, least: Option<&Point>) -> RealSolution {
+        let (loaded, values) = (&self.relaxed.loaded, exact.concrete_values());
+        let cost = |row: &Rational| rounded(&(row + loaded.cost_offset.clone().unwrap_or_default()));
+        RealSolution {
+            values: values[..loaded.reals].iter().map(rounded).collect(),
+            cost: cost(&values[loaded.program.cost()]),
+            infimum: least.map_or(f64::NEG_INFINITY, |least| cost(&least.real)),
+            is_attained: least.is_some_and(|least| least.delta.is_zero()),
         }
     }
 
@@ -208,7 +224,7 @@ impl Propagator for MixedRows {
     }
 
     fn refutes(&self, assumed: &Assumed) -> bool {
-        let ranges = self.relaxed.ranges(|side| assumed.low(side));
+        let ranges = self.relaxed.ranges(&self.relaxed.loaded.program.ranges, |side| assumed.low(side));
         let feasibility = Exact::cold(&self.relaxed.loaded.program, &ranges).make_feasible(u64::MAX);
         matches!(feasibility, Feasibility::Infeasible(_))
     }

@@ -23,7 +23,9 @@ struct Cone {
 fn keeping(relation: Relation, reify: Reify) -> Range {
     let zero = Point::default();
     match (relation, reify) {
-        (_, Reify::Iff(_)) | (Relation::Eq | Relation::Ne, _) => Range::only(zero),
+        (_, Reify::Iff(_)) | (Relation::Eq | Relation::Ne, _) => {
+            Range { lower: Some(zero.clone()), upper: Some(zero) }
+        }
         (Relation::Le, _) => Range::at_most(zero),
         (Relation::Ge, _) => Range { lower: Some(zero), upper: None },
     }

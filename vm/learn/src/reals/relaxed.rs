@@ -113,10 +113,10 @@ impl Relaxed {
         outcome
     }
 
-    /// The exact range of each variable, given the lower bound of each side.
-    pub fn ranges(&self, low: impl Fn(Side) -> i64) -> Vec<Range> {
+    /// The exact range of each variable, given that at the root and the lower bound of each side.
+    pub fn ranges(&self, at_root: &[Range], low: impl Fn(Side) -> i64) -> Vec<Range> {
         let Loaded { program, guards, .. } = &self.loaded;
-        let mut ranges = program.ranges.clone();
+        let mut ranges = at_root.to_vec();
         let end = |bound: i64| (bound.abs() < INFINITY).then(|| Rational::from(bound).into());
         for (column, side) in self.integers() {
             ranges[column] = Range { lower: end(low(side)), upper: end(-low(-side)) };
