@@ -15,6 +15,8 @@ mod warnings;
 pub(crate) use screen::{Screen, Screened};
 pub(crate) use spaces::RELATIONS;
 
+pub(crate) use learner::reals::LoadedReals;
+
 use crate::primitive::Primitive;
 
 pub(crate) const TABLES: &[&[Primitive]] = &[
@@ -22,6 +24,7 @@ pub(crate) const TABLES: &[&[Primitive]] = &[
     domains::PRIMITIVES,
     globals::PRIMITIVES,
     learner::PRIMITIVES,
+    learner::reals::PRIMITIVES,
     numbers::PRIMITIVES,
     screen::PRIMITIVES,
     sequences::PRIMITIVES,

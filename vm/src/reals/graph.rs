@@ -24,6 +24,8 @@ pub(super) enum Known<'a> {
     Consequences,
     /// No store: the variables are these values, numbered by their places.
     Unknowns(&'a FxHashMap<Value, u32>),
+    /// The same, and they may be terms, which are not looked into.
+    Parts(&'a FxHashMap<Value, u32>),
 }
 
 #[derive(Clone, Copy)]
@@ -62,7 +64,8 @@ impl Graph {
         let roots: Vec<Value> = values.iter().map(|&value| builder.vm.deref(value)).collect();
         let mut work: Vec<Value> = roots.iter().rev().copied().collect();
         while let Some(&value) = work.last() {
-            let term = value.as_kind(Kind::Term);
+            let is_unknown = matches!(known, Known::Parts(places) if places.contains_key(&value));
+            let term = value.as_kind(Kind::Term).filter(|_| !is_unknown);
             let parts: Vec<Value> =
                 term.into_iter().flat_map(operands).map(|part| builder.vm.deref(part)).collect();
             let waiting = work.len();
@@ -187,7 +190,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn leaf(&mut self, value: Value) -> usize {
         let variable = match self.known {
-            Known::Unknowns(places) => places.get(&value).copied(),
+            Known::Unknowns(places) | Known::Parts(places) => places.get(&value).copied(),
             _ => value
                 .as_local()
                 .filter(|_| value.is_in(Table::Real) && value.home() == self.vm.spaces.depth())

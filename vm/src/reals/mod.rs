@@ -7,11 +7,13 @@ mod linearise;
 mod pending;
 mod primitives;
 mod simplex;
+mod summary;
 
 pub(crate) use dml_linear::Mark;
 pub(crate) use graph::without_noise;
 pub(crate) use primitives::PRIMITIVES;
 pub(crate) use simplex::PRIMITIVES as SIMPLEX_PRIMITIVES;
+pub(crate) use summary::{are_constrained, fix, pending_count, summarise};
 
 use crate::heap::Object;
 use crate::machine::Machine;
@@ -30,6 +32,9 @@ pub(crate) struct Store {
     store: dml_linear::Store,
     /// Only in a space that was made to hold it; see `simplex`.
     solver: Option<Box<Solver>>,
+    /// Only in a space that is about to be given to a learner, and in the learner's home.
+    pub summary: Option<std::rc::Rc<summary::Summary>>,
+    pub loaded: Option<crate::primitives::LoadedReals>,
 }
 
 impl Store {

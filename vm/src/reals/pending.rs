@@ -33,12 +33,17 @@ pub(super) fn remove(vm: &mut Machine, term: Object) {
 }
 
 /// The oldest first.
-pub(super) fn list(vm: &mut Machine) -> Outcome<Vec<Value>> {
+pub(super) fn all(vm: &mut Machine) -> Outcome<Vec<Value>> {
     let mut terms = vm.list(vm.spaces.here().cells.lookup(LIST).unwrap_or(Value::NIL))?;
     terms.retain(|&term| vm.spaces.here().cells.lookup(flag(term.object())) == Some(Value::TRUE));
-    // One that has lost its last real variable goes to the integer solver, or is simply checked.
-    terms.retain(|&term| vm.variables_in(&[term]).iter().any(|variable| variable.is_in(Table::Real)));
     terms.reverse();
+    Ok(terms)
+}
+
+/// Those that have a real variable. One that has lost its last goes to the integer solver, or is simply checked.
+pub(super) fn list(vm: &mut Machine) -> Outcome<Vec<Value>> {
+    let mut terms = all(vm)?;
+    terms.retain(|&term| vm.variables_in(&[term]).iter().any(|variable| variable.is_in(Table::Real)));
     Ok(terms)
 }
 

@@ -31,7 +31,7 @@ impl Machine {
         self.with_lowered(truth, |exprs, domains, root| exprs.post(domains, root))
     }
 
-    pub(super) fn domain_variable_for(&mut self, term: Value) -> Outcome<Var> {
+    pub(crate) fn domain_variable_for(&mut self, term: Value) -> Outcome<Var> {
         self.with_lowered(term, |exprs, domains, root| exprs.to_var(domains, root))
     }
 

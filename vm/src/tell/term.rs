@@ -99,7 +99,7 @@ impl Machine {
         term.init(0, Value::count((self.serial() as usize) << HEIGHT_BITS | height(term.value())));
     }
 
-    pub(super) fn may_be_real(&self, value: Value) -> bool {
+    pub(crate) fn may_be_real(&self, value: Value) -> bool {
         match value.as_kind(Kind::Term) {
             Some(term) => term.tag() & MAY_BE_REAL != 0,
             None => value.is_logic_variable() || self.sort(value) == Sort::Real,

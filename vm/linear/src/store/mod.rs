@@ -5,7 +5,7 @@ mod project;
 mod sample;
 mod state;
 
-use crate::{Constraint, Error, Form, Penalty, Var};
+use crate::{Constraint, Error, Form, Penalty, Relation, Var};
 use state::State;
 
 /// A moment that a store can go back to.
@@ -152,6 +152,19 @@ impl Store {
     /// `forms[i]`. A disequality that cannot be written in those terms is left out.
     pub fn project(&mut self, forms: &[Form]) -> Result<Vec<Constraint>, Error> {
         self.atomically(|state| project::project(state, forms))
+    }
+
+    /// Constraints that say all that the store does.
+    pub fn constraints(&self) -> Vec<Constraint> {
+        let Some(state) = &self.state else { return Vec::new() };
+        let fixed = (0..self.len() as u32).map(Var).filter_map(|var| {
+            Some(Constraint::new(Form::new([(var, -1.0)], self.value(var)?), Relation::Equal))
+        });
+        let open = state.open_constraints().into_iter().map(|row| {
+            let terms = row.terms.iter().map(|&(index, factor)| (Var(index as u32), factor.value));
+            Constraint::new(Form::new(terms, row.constant.value), row.relation)
+        });
+        fixed.chain(open).collect()
     }
 
     /// Adds the variables and constraints of `child`. Its `Var(i)` becomes `Var(i + offset)`, and the

@@ -3,6 +3,7 @@
 //! A learner is kept in a clone of the space that it was loaded from, its home, and is freed with that. Variables
 //! have the numbers that decisions use; the model counts from one more.
 
+pub(super) mod reals;
 mod settings;
 mod snapshot;
 
