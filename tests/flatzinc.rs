@@ -154,8 +154,87 @@ fn limits_hold_while_a_model_is_read() {
 }
 
 #[test]
+fn linear_constraints_on_floats_are_solved() {
+    let declarations =
+        "var 0..9: n :: output_var; var -9.0..9.0: x :: output_var; var float: y; var bool: b;";
+    for (items, expected) in [
+        ("int2float(n, y); float_lin_eq([1.0, -0.4], [x, y], 0.0); float_le(1.0, x); minimize y", "n=3x=1.2"),
+        ("int_eq(n, 0); float_abs(x, y); float_lt(x, 2.0); maximize y", "n=0x=-9.0"),
+        ("int2float(n, y); float_max(x, 2.5, y); float_le(x, 4.5); maximize x", "n=4x=4.0"),
+        ("int2float(n, y); array_float_minimum(y, [x, 2.5]); float_ne(x, 0.0); minimize x", "n=1x=1.0"),
+        ("array_float_element(n, [2.5, -1.5, -11.0], x); minimize x", "n=2x=-1.5"),
+        (
+            "int2float(n, y); float_div(y, 3.0, x); float_times(x, 0.3, 0.7); minimize n",
+            "n=7x=2.3333333333333335",
+        ),
+        ("bool2int(b, n); float_eq_reif(x, 9.0, b); maximize x", "n=1x=9.0"),
+        ("bool2int(b, n); float_le_imp(x, -2.0, b); float_plus(x, 2.0, 0.0); maximize n", "n=1x=-2.0"),
+    ] {
+        let (constraints, goal) = items.rsplit_once("; ").unwrap();
+        let constraints = constraints.replace("; ", "; constraint ");
+        let model = format!("{declarations} constraint {constraints}; solve {goal};");
+        assert_eq!(brief("floats", &model, ""), format!("{expected}|=========="), "{items}");
+    }
+    let json = r#"{"variables": {"x": {"type": "float", "domain": [[0.5, 1.5], [4.0, 6.25]]}}, "output": ["x"],
+        "constraints": [{"id": "float_le", "args": [2, "x"]}], "solve": {"method": "minimize", "objective": "x"}}"#;
+    assert_eq!(brief("floats", json, ""), "x=4.0|==========");
+}
+
+#[test]
+fn a_list_with_floats_is_complete_only_if_the_integers_decide_them() {
+    let model = |relation: &str| {
+        format!(
+            "var 1..2: n; var 0.0..9.0: y; var 0.0..9.0: x :: output_var; array [1..1] of var int: ns \
+             :: output_array([1..1]) = [n]; constraint int2float(n, y); constraint {relation}(x, y); solve satisfy;"
+        )
+    };
+    for (relation, is_complete) in [("float_eq", true), ("float_le", false)] {
+        let output = brief("lists", &model(relation), "-a");
+        assert_eq!((output.matches('|').count(), output.ends_with("=====")), (2, is_complete), "{output}");
+    }
+}
+
+#[test]
+fn an_unbounded_objective_is_reported() {
+    for (model, expected) in [
+        ("var int: x; solve minimize x;", "=====UNBOUNDED====="),
+        ("var 1.5..infinity: x; solve maximize x;", "=====UNBOUNDED====="),
+        (
+            "var int: x; var int: y; constraint int_lin_eq([2, -3], [x, y], 1); solve maximize x;",
+            "=====UNBOUNDED=====",
+        ),
+        ("var int: x; var 1..2: y; constraint int_lt(y, y); solve minimize x;", "=====UNSATISFIABLE====="),
+        ("var int: x; var 1..2: y; constraint int_lt(y, x); solve minimize x;", "|=========="),
+    ] {
+        for flags in ["", "-f -a"] {
+            assert_eq!(brief("unbounded", model, flags), expected, "{model}");
+        }
+    }
+}
+
+#[test]
+fn a_model_steers_its_restarts() {
+    // After the first round, x is its value in the last solution plus the number of the round.
+    let model =
+        "var 1..5: status; var 0..99: x :: output_var; var 0..99: old; var 0..9: round; var 0..9: last;
+        var bool: first; var bool: later; var bool: done;
+        constraint fzn_on_restart_status(status); constraint fzn_on_restart_sol_int(x, old);
+        constraint fzn_on_restart_last_val_int(round, last); constraint fzn_on_restart_complete(done);
+        constraint int_eq_reif(status, 1, first); constraint bool_not(first, later);
+        constraint int_lin_eq_imp([1, 1], [x, round], 0, first);
+        constraint int_lin_eq_imp([1, -1], [round, last], 1, later);
+        constraint int_lin_eq_imp([1, -1, -1], [x, old, round], 0, later);
+        constraint int_le_reif(4, round, done); solve maximize x;";
+    assert_eq!(brief("restarts", model, "-a"), "x=0|x=1|x=3|x=6|x=10|==========");
+}
+
+#[test]
 fn bad_input_is_named_with_its_line() {
-    for item in ["var float: f;", "constraint int_lin_eq([1], [], 0);"] {
+    for item in [
+        "var float: f; constraint float_times(f, f, f);",
+        "constraint float_sin(1.0, 1.0);",
+        "constraint int_lin_eq([1], [], 0);",
+    ] {
         let output = solve("bad", &format!("var bool: b;\n{item}\nsolve satisfy;"), "");
         assert_eq!(output.status.code(), Some(2));
         assert!(stderr(&output).contains("bad.fzn:2: "), "{}", stderr(&output));

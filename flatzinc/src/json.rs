@@ -6,7 +6,6 @@ use crate::layout::{Format, Output};
 use crate::model::{Model, Operand, Origin, Ranges, Term, type_name};
 use crate::names::Names;
 use crate::search::{Goal, Search};
-use crate::text::NO_FLOATS;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -73,6 +72,17 @@ fn ranges(value: &Value) -> Read<Ranges> {
     list(value)?.iter().map(|item| range(item).ok_or_else(|| wrong(item))).collect()
 }
 
+/// An end that is missing is infinite.
+fn float_ranges(value: &Value) -> Read<Vec<(f64, f64)>> {
+    let end = |end: &Value, infinity: f64| end.as_f64().or(end.is_null().then_some(infinity));
+    let range = |range: &Value| match range.as_array().map(Vec::as_slice) {
+        Some([low, high]) => end(low, f64::NEG_INFINITY).zip(end(high, f64::INFINITY)),
+        _ => range.as_f64().map(|value| (value, value)),
+    };
+    let wrong = |found: &Value| format!("expected a range of floats, found {found}");
+    list(value)?.iter().map(|item| range(item).ok_or_else(|| wrong(item))).collect()
+}
+
 impl<'a> Reader<'a> {
     /// Moves to an item, and gives its text.
     fn visit(&mut self, item: &'a RawValue) -> &'a str {
@@ -134,7 +144,11 @@ impl<'a> Reader<'a> {
         for (operand, item) in defined {
             let variable = self.tree(item)?;
             let arguments = [operand, self.operand(field(&variable, "rhs")?)?];
-            let equality = if self.model.has_type(operand, b't') { "set_eq" } else { "int_eq" };
+            let equality = match self.model.term(operand) {
+                Term::SetVar(_) => "set_eq",
+                Term::Real(_) => "float_eq",
+                _ => "int_eq",
+            };
             self.model.add_constraint(equality, &arguments, Default::default(), self.line)?;
         }
         for (name, item) in self.members(sections.get("arrays"))? {
@@ -154,13 +168,19 @@ impl<'a> Reader<'a> {
     }
 
     fn variable(&mut self, variable: &Value) -> Read<Operand> {
+        if variable["type"] == "float" {
+            let operand = self.model.add_real()?;
+            if let Some(domain) = variable.get("domain") {
+                self.model.confine_float(operand, &float_ranges(domain)?);
+            }
+            return Ok(operand);
+        }
         let origin =
             Origin { is_introduced: variable["introduced"] == true, is_defined: variable["defined"] == true };
         let domain = variable.get("domain").map(ranges).transpose()?;
         let is_bool = match text(field(variable, "type")?)? {
             "bool" => true,
             "int" => false,
-            "float" => return Err(NO_FLOATS.into()),
             "set of int" => return self.model.add_set_variable(domain.as_deref(), origin),
             other => return Err(format!("there is no type \"{other}\"")),
         };
@@ -194,7 +214,7 @@ impl<'a> Reader<'a> {
             Value::Bool(truth) => self.model.add_int((*truth).into()),
             Value::Number(number) => match number.as_i64() {
                 Some(value) => self.model.add_int(value),
-                None if number.as_f64().is_some_and(|value| value.abs() < 9e18) => Ok(Operand::OTHER),
+                None if number.is_f64() => self.model.add_float(number.as_f64().unwrap_or_default()),
                 None => Err(format!("overflow: {number} does not fit in 64 bits")),
             },
             Value::Array(items) => {
@@ -255,7 +275,9 @@ impl<'a> Reader<'a> {
         let is_truth =
             |&item: &Operand| matches!(self.model.term(item), Term::Var(_)) && self.model.is_bool(item);
         let is_bool = operands.iter().any(is_truth) || self.truth_arrays.contains(&operand);
-        self.model.add_output(Output { name: name.into(), format: Format::scalar(is_bool), shape }, &operands)
+        let is_float = |&item: &Operand| matches!(self.model.term(item), Term::Float(_) | Term::Real(_));
+        let format = if operands.iter().any(is_float) { Format::Floats } else { Format::scalar(is_bool) };
+        self.model.add_output(Output { name: name.into(), format, shape }, &operands)
     }
 
     fn solve(&mut self, solve: &Value) -> Read {

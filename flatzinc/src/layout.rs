@@ -20,6 +20,7 @@ pub(crate) struct Output {
 pub(crate) enum Format {
     Integers,
     Booleans,
+    Floats,
     /// The values that each set may hold. A solution has a Boolean for each.
     Sets(Vec<Box<[i64]>>),
 }
@@ -33,15 +34,29 @@ impl Format {
 impl Layout {
     /// The assignments of a solution, given the values of [`Posted::outputs`](crate::Posted::outputs).
     pub fn show(&self, values: impl IntoIterator<Item = i64>) -> String {
-        let (mut text, mut values) = (String::new(), values.into_iter());
+        self.show_with_floats(values, [])
+    }
+
+    /// The same, given also the values of [`Posted::real_outputs`](crate::Posted::real_outputs).
+    pub fn show_with_floats(
+        &self,
+        values: impl IntoIterator<Item = i64>,
+        floats: impl IntoIterator<Item = f64>,
+    ) -> String {
+        let (mut text, mut values, mut floats) = (String::new(), values.into_iter(), floats.into_iter());
         // Writing to a string cannot fail.
-        let _ = self.outputs.iter().try_for_each(|output| output.write(&mut text, &mut values));
+        let _ = self.outputs.iter().try_for_each(|output| output.write(&mut text, &mut values, &mut floats));
         text
     }
 }
 
 impl Output {
-    fn write(&self, text: &mut String, values: &mut impl Iterator<Item = i64>) -> std::fmt::Result {
+    fn write(
+        &self,
+        text: &mut String,
+        values: &mut impl Iterator<Item = i64>,
+        floats: &mut impl Iterator<Item = f64>,
+    ) -> std::fmt::Result {
         write!(text, "{} = ", self.name)?;
         if let Some((_, ranges)) = &self.shape {
             write!(text, "array{}d(", ranges.len())?;
@@ -54,6 +69,7 @@ impl Output {
             match &self.format {
                 Format::Integers => write!(text, "{}", next())?,
                 Format::Booleans => write!(text, "{}", next() == 1)?,
+                Format::Floats => write!(text, "{:?}", floats.next().unwrap_or_default() + 0.0)?,
                 Format::Sets(sets) => {
                     let held = sets[position].iter().filter(|_| next() == 1).map(i64::to_string);
                     write!(text, "{{{}}}", Vec::from_iter(held).join(", "))?;

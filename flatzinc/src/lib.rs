@@ -20,11 +20,12 @@ mod layout;
 mod library;
 mod model;
 mod names;
+mod reals;
 mod search;
 mod set_variable;
 mod text;
 
-pub use build::{Plan, Posted};
+pub use build::{OnRestart, Plan, Posted};
 pub use layout::Layout;
 pub use library::LIBRARY;
 pub use model::Model;

@@ -2,6 +2,7 @@
 
 use crate::build::{PREDICATES, Predicate};
 use crate::layout::{Format, Layout, Output};
+use crate::reals::Floats;
 use crate::search::{Goal, Restart, Search};
 use crate::set_variable::SetVariable;
 use dml_fd::{INFINITY, NEG_INFINITY, Strength};
@@ -21,7 +22,10 @@ pub(crate) enum Term<'a> {
     Set(&'a [(i64, i64)]),
     SetVar(&'a SetVariable),
     Array(&'a [Operand]),
-    /// A float or a string, which only annotations and unused parameters may hold.
+    Float(f64),
+    /// A float variable.
+    Real(usize),
+    /// A string or a set of floats, which only annotations and unused parameters may hold.
     Other,
 }
 
@@ -32,7 +36,9 @@ impl Operand {
     const SET: i32 = 3;
     const ARRAY: i32 = 4;
     const SET_VAR: i32 = 5;
-    pub const OTHER: Operand = Operand(6);
+    const FLOAT: i32 = 6;
+    const REAL: i32 = 7;
+    pub const OTHER: Operand = Operand(-1 << 3 | Operand::FLOAT);
     pub const TRUE: Operand = Operand(1 << 3 | Operand::SMALL);
 
     pub fn variable(number: usize) -> Result<Operand, String> {
@@ -41,6 +47,14 @@ impl Operand {
 
     pub fn set_variable(number: usize) -> Result<Operand, String> {
         Operand::at(Operand::SET_VAR, number)
+    }
+
+    pub fn float(number: usize) -> Result<Operand, String> {
+        Operand::at(Operand::FLOAT, number)
+    }
+
+    pub fn real(number: usize) -> Result<Operand, String> {
+        Operand::at(Operand::REAL, number)
     }
 
     fn at(tag: i32, place: usize) -> Result<Operand, String> {
@@ -85,10 +99,17 @@ pub(crate) struct Call {
     pub arguments: u32,
 }
 
+impl Call {
+    pub fn name(&self) -> &'static str {
+        PREDICATES[self.predicate as usize].name
+    }
+}
+
 #[derive(Default)]
 pub struct Model {
     pub(crate) variables: Vec<Variable>,
     pub(crate) set_variables: Vec<SetVariable>,
+    pub(crate) floats: Floats,
     /// Sets that variables must lie in, besides their bounds.
     pub(crate) holes: Vec<(u32, Ranges)>,
     pub(crate) calls: Vec<Call>,
@@ -101,6 +122,7 @@ pub struct Model {
     pub(crate) search: Search,
     /// A declaration gave a value outside its domain.
     pub(crate) is_inconsistent: bool,
+    acts_on_restart: bool,
 }
 
 impl Model {
@@ -116,6 +138,20 @@ impl Model {
         self.search.restart
     }
 
+    /// Whether the objective is an integer that is declared without a bound on its good side.
+    pub fn is_objective_open(&self) -> bool {
+        let Some(Term::Var(number)) = self.search.objective.map(|objective| self.term(objective)) else {
+            return false;
+        };
+        let Variable { min, max, .. } = self.variables[self.variables[number].leader as usize];
+        if self.goal() == Goal::Maximize { max == INFINITY } else { min == NEG_INFINITY }
+    }
+
+    /// Whether the model steers its own search with MiniZinc's `on_restart`.
+    pub fn acts_on_restart(&self) -> bool {
+        self.acts_on_restart
+    }
+
     /// Whether an annotation asks for neighbourhood search.
     pub fn is_relaxed(&self) -> bool {
         !self.search.relaxed.is_empty()
@@ -127,7 +163,7 @@ impl Model {
     }
 
     pub fn variable_count(&self) -> usize {
-        self.variables.len()
+        self.variables.len() + self.floats.variable_count
     }
 
     pub fn constraint_count(&self) -> usize {
@@ -147,7 +183,8 @@ impl Model {
                 let (start, end) = self.arrays[payload as usize];
                 Term::Array(&self.items[start as usize..end as usize])
             }
-            _ => Term::Other,
+            Operand::REAL => Term::Real(payload as usize),
+            _ => self.floats.constants.get(payload as usize).map_or(Term::Other, |&value| Term::Float(value)),
         }
     }
 
@@ -218,6 +255,7 @@ impl Model {
         match (self.term(operand), letter) {
             (Term::Var(_), b'v') | (Term::Int(_), b'v' | b'i') => true,
             (Term::Set(_), b's' | b't') | (Term::SetVar(_), b't') => true,
+            (Term::Real(_), b'f') | (Term::Float(_) | Term::Int(_), b'f' | b'c') => true,
             (Term::Array(items), b'A'..=b'Z') => {
                 items.iter().all(|&item| self.has_type(item, letter.to_ascii_lowercase()))
             }
@@ -241,6 +279,8 @@ impl Model {
                 return Err(format!("argument {} of `{name}` must be {}", position + 1, type_name(letter)));
             }
         }
+        self.acts_on_restart |= name.starts_with("fzn_on_restart");
+        self.floats.is_constrained |= signature.contains(['f', 'F']);
         if let Some(pair) = equates(self, arguments, tie) {
             self.identify(pair);
             return Ok(());
@@ -258,7 +298,9 @@ impl Model {
 
     pub(crate) fn add_output(&mut self, mut output: Output, operands: &[Operand]) -> Result<(), String> {
         let are_all = |letter| operands.iter().all(|&operand| self.has_type(operand, letter));
-        if are_all(b'v') {
+        if matches!(output.format, Format::Floats) && are_all(b'f') {
+            self.floats.outputs.extend_from_slice(operands);
+        } else if are_all(b'v') {
             self.outputs.extend_from_slice(operands);
         } else if are_all(b't') {
             let sets = operands.iter().map(|&set| self.members(set)).collect::<Result<Vec<_>, _>>()?;
@@ -266,7 +308,10 @@ impl Model {
             let values = sets.iter().map(|members| members.iter().map(|member| member.0).collect());
             output.format = Format::Sets(values.collect());
         } else {
-            return Err(format!("`{}` cannot be printed: only integers, Booleans and sets can", output.name));
+            return Err(format!(
+                "`{}` cannot be printed: only numbers, Booleans and sets of integers can",
+                output.name
+            ));
         }
         self.layout.outputs.push(output);
         Ok(())
@@ -303,6 +348,10 @@ pub(crate) fn type_name(letter: u8) -> &'static str {
         b'i' => "a constant integer",
         b's' => "a constant set of integers",
         b't' => "a set of integers",
+        b'f' => "a float or a float variable",
+        b'c' => "a constant float",
+        b'F' => "an array of floats or float variables",
+        b'C' => "an array of constant floats",
         b'T' => "an array of sets of integers",
         b'V' => "an array of integers or integer variables",
         b'B' => "an array of Booleans",

@@ -47,8 +47,10 @@ impl Search {
         objective: Option<Operand>,
         annotations: &[Annotation],
     ) -> Result<Search, String> {
-        if objective.is_some_and(|objective| !model.has_type(objective, b'v')) {
-            return Err("the objective must be an integer".into());
+        if objective
+            .is_some_and(|objective| !model.has_type(objective, b'v') && !model.has_type(objective, b'f'))
+        {
+            return Err("the objective must be a number".into());
         }
         let mut search = Search { goal, objective, ..Search::default() };
         annotations.iter().for_each(|annotation| search.follow(model, annotation));
@@ -81,6 +83,8 @@ impl Search {
                 let value = self.choice(value.name()?, value_choice, ValueChoice::Min);
                 self.phases.push(Phase { operands, variable, value });
             }
+            // Floats are solved for, not searched.
+            ("float_search", _) => {}
             ("set_search", [sets, variable, value, ..]) => {
                 let sets = sets.operands(model, b't')?;
                 let variable = self.choice(variable.name()?, variable_choice, VarChoice::InputOrder);
@@ -106,6 +110,8 @@ impl Search {
                     .try_for_each(|(operand, value)| self.hint(model, operand, value))?;
             }
             ("relax_and_reconstruct", [operands, ..]) => self.relaxed = operands.operands(model, b'v')?,
+            // The compiler has already posted the predicate that it names.
+            ("on_restart", _) => {}
             ("restart_none", []) => self.restart = None,
             ("restart_constant", [first]) => self.restart = Some(Restart::Constant(scale(first)?)),
             ("restart_linear", [first]) => self.restart = Some(Restart::Linear(scale(first)?)),

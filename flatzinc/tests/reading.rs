@@ -109,10 +109,10 @@ fn complaint(source: &str) -> String {
 #[test]
 fn bad_input_is_named_with_its_line() {
     for (item, message) in [
-        ("var 0.0..1.0: f;", "float variables are not supported"),
+        ("var set of 0.0..1.0: f;", "a set variable must be one of integers"),
         (
-            "constraint float_abs(x, x);",
-            "the predicate `float_abs` is not supported, nor is any other on floats",
+            "constraint float_sin(x, x);",
+            "the predicate `float_sin` is not supported: constraints on floats must be linear",
         ),
         ("constraint mine_reif(x);", "the predicate `mine_reif` is not supported"),
         ("constraint int_le(x, y);", "`y` is not declared"),
@@ -143,10 +143,7 @@ fn bad_input_is_named_with_its_line() {
     assert_eq!(complaint(&JSON.replace("constraints", "rules")), "line 1: the model has no \"constraints\"");
     assert!(complaint(&format!("solve :: {}", "[".repeat(100_000))).contains("nested 100 deep"));
     assert_eq!(complaint(&JSON.replace("[\"x\", 2,", "[\"z\", 2,")), "line 5: `z` is not declared");
-    assert_eq!(
-        complaint(&JSON.replace("\"bool\"", "\"float\"")),
-        "line 10: float variables are not supported"
-    );
+    assert_eq!(complaint(&JSON.replace("\"bool\"", "\"real\"")), "line 10: there is no type \"real\"");
 }
 
 #[test]
@@ -238,9 +235,6 @@ fn the_library_is_whole_and_declares_only_what_is_built_in() {
         let (name, parameters) = declaration.split_once(')').unwrap().0.split_once('(').unwrap();
         let arguments = vec!["\"\""; parameters.matches(':').count()].join(",");
         let message = complaint(&format!("constraint {name}({arguments}); solve satisfy;"));
-        assert!(
-            message.contains("argument 1 of") || name.contains("float") || name.contains("on_restart"),
-            "{message}"
-        );
+        assert!(message.contains("argument 1 of"), "{message}");
     }
 }

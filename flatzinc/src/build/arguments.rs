@@ -3,7 +3,7 @@
 use super::{Builder, Built, Refusal};
 use crate::model::{Operand, Term};
 use dml_fd::globals::{Automaton, Constants, Indexed, Tuples};
-use dml_fd::{IntSet, Lit, Strength, Var};
+use dml_fd::{IntSet, Lit, Reify, Strength, Var};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -26,11 +26,16 @@ pub(super) struct Arguments<'a, 'b> {
     pub builder: &'a mut Builder<'b>,
     pub operands: &'b [Operand],
     pub strength: Strength,
-    /// The constraint is going to be tied to a literal, so only definitions may be posted on the way to it.
-    pub is_tied: bool,
+    /// How the constraint that is built is going to be tied to a literal.
+    pub tie: Reify,
 }
 
 impl<'b> Arguments<'_, 'b> {
+    /// If so, only definitions may be posted on the way to the constraint.
+    pub fn is_tied(&self) -> bool {
+        self.tie != Reify::Always
+    }
+
     pub fn var(&mut self, at: usize) -> Built<Var> {
         Ok(self.builder.var(self.operands[at])?)
     }

@@ -54,7 +54,7 @@ impl Builder<'_> {
     pub(super) fn branch(&mut self, plan: Plan) -> Outcome<Posted> {
         let search = &self.model.search;
         let outputs = self.vars(&self.model.outputs)?;
-        let objective = match search.objective {
+        let objective = match search.objective.filter(|_| !self.model.has_real_cost()) {
             Some(objective) => self.var(objective)?,
             None => self.store.constant(0)?,
         };
@@ -91,7 +91,10 @@ impl Builder<'_> {
             self.add_having(&mut phases, |origin| !origin.is_defined, objective);
         }
         self.add_branchers(phases.branchers, plan);
-        Ok(Posted { outputs, objective, decisions })
+        let real_outputs = self.model.floats.outputs.iter().map(|&output| self.sum(output)).collect();
+        let (reals, on_restart) =
+            (std::mem::take(&mut self.floats.reals), std::mem::take(&mut self.on_restart));
+        Ok(Posted { outputs, objective, decisions, reals, real_outputs, on_restart })
     }
 
     fn add_branchers(&mut self, branchers: Vec<Brancher>, plan: Plan) {

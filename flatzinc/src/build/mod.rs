@@ -2,19 +2,24 @@
 
 mod arguments;
 mod branching;
+mod floats;
 mod globals;
 mod logic;
 mod predicates;
 mod ranks;
+mod restarts;
 mod sets;
 
 pub(crate) use predicates::{PREDICATES, Predicate};
+pub use restarts::OnRestart;
 
 use crate::Error;
 use crate::model::{Call, Model, Operand, Term, Tie};
 use arguments::{Arguments, Prepared};
 use dml_fd::globals::Global;
 use dml_fd::{Constraint, Halt, IntSet, Lit, Outcome, Reify, Relation, Store, Var};
+use dml_model::{MixedSum, Reals};
+use floats::RealBuilder;
 
 /// How the store is going to be searched.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,10 +37,14 @@ pub struct Plan {
 #[derive(Clone, Debug)]
 pub struct Posted {
     pub outputs: Vec<Var>,
-    /// A constant 0 in a satisfaction problem.
+    /// A constant 0 in a satisfaction problem, or if the cost is real.
     pub objective: Var,
     /// Those to keep or free in a neighbourhood search.
     pub decisions: Vec<Var>,
+    /// The constraints on floats, which the store knows nothing of. Their integers are those of its export.
+    pub reals: Reals,
+    pub real_outputs: Vec<MixedSum>,
+    pub on_restart: Vec<(Var, OnRestart)>,
 }
 
 /// Why a constraint was not posted.
@@ -58,13 +67,16 @@ struct Builder<'a> {
     /// The store's variable for each of the model's.
     vars: Vec<Var>,
     prepared: Prepared,
+    floats: RealBuilder,
+    on_restart: Vec<(Var, OnRestart)>,
 }
 
 impl Model {
     /// Adds the variables, constraints and branchers. `None` if that shows that there is no solution.
     /// The origin of each constraint is its line.
     pub fn post(&self, store: &mut Store, plan: Plan) -> Result<Option<Posted>, Error> {
-        let mut builder = Builder { model: self, store, vars: Vec::new(), prepared: Prepared::default() };
+        let (vars, prepared, floats, on_restart) = Default::default();
+        let mut builder = Builder { model: self, store, vars, prepared, floats, on_restart };
         let mut current = None;
         let outcome = builder.declare().map_err(Refusal::Halt).and_then(|()| {
             self.calls.iter().try_for_each(|call| builder.post(current.insert(*call)))?;
@@ -77,10 +89,7 @@ impl Model {
             Err(Refusal::Invalid(problem)) => problem.to_owned(),
         };
         Err(match current {
-            Some(call) => Error {
-                line: call.line,
-                message: format!("`{}`: {problem}", PREDICATES[call.predicate as usize].name),
-            },
+            Some(call) => Error { line: call.line, message: format!("`{}`: {problem}", call.name()) },
             None => Error { line: 1, message: problem },
         })
     }
@@ -103,7 +112,8 @@ impl Builder<'_> {
         self.model.holes.iter().try_for_each(|(number, ranges)| {
             let (var, set) = (self.vars[*number as usize], IntSet::from_ranges(ranges.iter().copied()));
             self.store.post(Constraint::Member { var, set, reify: Reify::Always })
-        })
+        })?;
+        self.declare_reals()
     }
 
     /// The operand is an integer or a variable.
@@ -126,17 +136,22 @@ impl Builder<'_> {
         let predicate = &PREDICATES[call.predicate as usize];
         let operands = &self.model.items[call.arguments as usize..];
         let mut control = || self.var(operands[predicate.signature.len()]).map(Lit::from);
-        let reify = match call.tie {
+        let tie = match call.tie {
             Tie::None => Reify::Always,
             Tie::Iff => Reify::Iff(control()?),
             Tie::If => Reify::If(control()?),
         };
         self.store.set_origin(call.line);
-        let (strength, is_tied) = (call.strength, call.tie != Tie::None);
-        let constraint = (predicate.build)(&mut Arguments { builder: self, operands, strength, is_tied })?;
+        let mut arguments = Arguments { builder: self, operands, strength: call.strength, tie };
+        let (constraint, reify) = ((predicate.build)(&mut arguments)?, arguments.tie);
         let constraint = logic::recognise(self.store, &constraint).unwrap_or(constraint);
         Ok(self.store.post(tied(constraint, reify))?)
     }
+}
+
+/// The constraint that always holds.
+fn nothing() -> Constraint {
+    Constraint::And { lits: Vec::new(), reify: Reify::Always }
 }
 
 fn tied(mut constraint: Constraint, tie: Reify) -> Constraint {

@@ -1,11 +1,12 @@
 //! The predicates that are built in. Each may also end in `_reif` or `_imp` and take one more argument.
 
 use super::arguments::Arguments;
-use super::{Built, globals, sets};
+use super::{Built, OnRestart, floats, globals, restarts, sets};
 use crate::model::{Model, Operand, Term, Tie};
 use dml_fd::Relation::{Eq, Ge, Le, Ne};
 use dml_fd::globals::Global;
 use dml_fd::{Constraint, Lit, Reify, Relation, Rounding};
+use dml_model::Sign;
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -13,7 +14,7 @@ use std::sync::LazyLock;
 pub(crate) struct Predicate {
     pub name: &'static str,
     /// A letter for each argument: `v` an integer variable, `b` a Boolean one, `i` a constant, `s` a constant
-    /// set, `t` a set variable. A capital is an array of such.
+    /// set, `t` a set variable, `f` a float one, `c` a constant float. A capital is an array of such.
     pub signature: &'static str,
     /// The two variables that a call says are one, if that is all it says.
     pub equates: fn(&Model, &[Operand], Tie) -> Option<[usize; 2]>,
@@ -154,6 +155,39 @@ pub(crate) static PREDICATES: &[Predicate] = &[
         Ok(Global::Inverse { sides: Box::new([a.indexed(0)?, a.indexed(2)?]), strength: a.strength }.into())
     }),
     plain("dml_bin_packing", "ViVI", globals::bin_packing),
+    plain("float_eq", "ff", |a| floats::compare(a, 1.0, Sign::Zero)),
+    plain("float_lin_eq", "CFf", |a| floats::linear(a, 1.0, Sign::Zero)),
+    plain("float_ne", "ff", |a| floats::compare(a, 1.0, Sign::NotZero)),
+    plain("float_lin_ne", "CFf", |a| floats::linear(a, 1.0, Sign::NotZero)),
+    plain("float_le", "ff", |a| floats::compare(a, 1.0, Sign::NotPositive)),
+    plain("float_lin_le", "CFf", |a| floats::linear(a, 1.0, Sign::NotPositive)),
+    plain("float_lt", "ff", |a| floats::compare(a, 1.0, Sign::Negative)),
+    plain("float_lin_lt", "CFf", |a| floats::linear(a, 1.0, Sign::Negative)),
+    plain("float_ge", "ff", |a| floats::compare(a, -1.0, Sign::NotPositive)),
+    plain("float_lin_ge", "CFf", |a| floats::linear(a, -1.0, Sign::NotPositive)),
+    plain("float_gt", "ff", |a| floats::compare(a, -1.0, Sign::Negative)),
+    plain("float_lin_gt", "CFf", |a| floats::linear(a, -1.0, Sign::Negative)),
+    plain("int2float", "vf", |a| floats::compare(a, 1.0, Sign::Zero)),
+    plain("float_plus", "fff", |a| floats::plus(a, 1.0)),
+    plain("float_minus", "fff", |a| floats::plus(a, -1.0)),
+    plain("float_times", "fff", floats::times),
+    plain("float_div", "fff", floats::divide),
+    plain("float_abs", "ff", floats::absolute),
+    plain("float_max", "fff", |a| floats::extreme_of_two(a, 1.0)),
+    plain("float_min", "fff", |a| floats::extreme_of_two(a, -1.0)),
+    plain("array_float_maximum", "fF", |a| floats::extreme_of_array(a, 1.0)),
+    plain("array_float_minimum", "fF", |a| floats::extreme_of_array(a, -1.0)),
+    plain("array_float_element", "vCf", floats::element),
+    plain("array_var_float_element", "vFf", floats::element),
+    plain("fzn_on_restart_status", "v", |a| restarts::note(a, 0, OnRestart::Status)),
+    plain("fzn_on_restart_complete", "b", |a| restarts::note(a, 0, OnRestart::Complete)),
+    plain("fzn_on_restart_uniform_int", "iiv", |a| {
+        restarts::note(a, 2, OnRestart::Uniform(a.int(0), a.int(1)))
+    }),
+    plain("fzn_on_restart_sol_int", "vv", |a| restarts::copy(a, OnRestart::Solution)),
+    plain("fzn_on_restart_sol_bool", "bb", |a| restarts::copy(a, OnRestart::Solution)),
+    plain("fzn_on_restart_last_val_int", "vv", |a| restarts::copy(a, OnRestart::LastValue)),
+    plain("fzn_on_restart_last_val_bool", "bb", |a| restarts::copy(a, OnRestart::LastValue)),
 ];
 
 impl Predicate {
@@ -165,7 +199,8 @@ impl Predicate {
         let (base, tie) =
             suffixed("_reif", Tie::Iff).or(suffixed("_imp", Tie::If)).unwrap_or((name, Tie::None));
         let Some(&place) = PLACES.get(base) else {
-            let reason = if name.contains("float") { ", nor is any other on floats" } else { "" };
+            let reason =
+                if name.starts_with("float_") { ": constraints on floats must be linear" } else { "" };
             return Err(format!("the predicate `{name}` is not supported{reason}"));
         };
         let predicate = &PREDICATES[place as usize];

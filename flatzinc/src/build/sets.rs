@@ -80,7 +80,7 @@ impl Arguments<'_, '_> {
     fn conjunction(&mut self, parts: impl IntoIterator<Item = Constraint>) -> Built {
         let mut lits = Vec::new();
         for part in parts {
-            if self.is_tied {
+            if self.is_tied() {
                 lits.push(self.truth(part)?);
             } else {
                 self.post(part)?;
@@ -198,7 +198,7 @@ pub(super) fn contains(a: &mut Arguments) -> Built {
 
 pub(super) fn size(a: &mut Arguments) -> Built {
     let size = a.var(1)?;
-    if !a.is_tied {
+    if !a.is_tied() {
         a.share_size(a.operands[0], size)?;
     }
     a.has_size(a.operands[0], size)

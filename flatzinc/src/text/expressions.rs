@@ -1,10 +1,9 @@
 //! Literals, names, arrays and annotations.
 
-use super::lexer::{Token, UNBOUNDED};
+use super::lexer::Token;
 use super::{Parsed, Parser};
 use crate::annotation::{Annotation, MAX_DEPTH};
 use crate::model::{Operand, Term};
-use dml_fd::INFINITY;
 
 impl Parser<'_> {
     /// Items with commas between them, up to and including the closing symbol.
@@ -20,46 +19,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn int(&mut self) -> Parsed<i64> {
-        let value = match self.token {
-            Token::Int(value) => value,
-            Token::Name(UNBOUNDED) => INFINITY,
-            _ => return Err(self.unexpected("an integer")),
-        };
+        let Token::Int(value) = self.token else { return Err(self.unexpected("an integer")) };
         self.advance().map(|_| value)
-    }
-
-    /// Reads into `ranges` what follows `low..`. An infinite set with gaps is written as a union of ranges.
-    pub(super) fn ranges_from(&mut self, low: i64) -> Parsed {
-        let high = self.int()?;
-        self.ranges.clear();
-        self.ranges.push((low, high));
-        while self.accept(Token::Name("union"))? {
-            let low = self.int()?;
-            self.expect(Token::DotDot)?;
-            let high = self.int()?;
-            self.ranges.push((low, high));
-        }
-        Ok(())
-    }
-
-    /// Reads a set in braces into `ranges`, and tells whether it is one of integers.
-    pub(super) fn listed_set(&mut self) -> Parsed<bool> {
-        self.advance()?;
-        self.ranges.clear();
-        let mut has_floats = false;
-        self.sequence(b'}', |parser| {
-            if let Token::Float(_) = parser.token {
-                has_floats = true;
-                return parser.advance().map(drop);
-            }
-            let value = parser.int()?;
-            match parser.ranges.last_mut() {
-                Some(last) if last.1.checked_add(1) == Some(value) => last.1 = value,
-                _ => parser.ranges.push((value, value)),
-            }
-            Ok(())
-        })?;
-        Ok(!has_floats)
     }
 
     /// Anything but an array literal.
@@ -70,25 +31,18 @@ impl Parser<'_> {
                 self.advance()?;
                 self.named(name)
             }
-            Token::Int(low) => {
-                self.advance()?;
-                if !self.accept(Token::DotDot)? {
-                    return self.model.add_int(low);
-                }
-                self.ranges_from(low)?;
-                self.model.add_set(self.ranges.as_slice().into())
-            }
-            Token::Symbol(b'{') => match self.listed_set()? {
-                true => self.model.add_set(self.ranges.as_slice().into()),
-                false => Ok(Operand::OTHER),
-            },
-            Token::Float(_) | Token::String => {
+            number @ (Token::Int(_) | Token::Float(_)) => {
                 self.advance()?;
                 if self.accept(Token::DotDot)? {
-                    self.advance()?;
+                    return self.ranges_from(number).and_then(|are_integers| self.last_set(are_integers));
                 }
-                Ok(Operand::OTHER)
+                match number {
+                    Token::Int(value) => self.model.add_int(value),
+                    _ => self.model.add_float(number.float().unwrap_or_default()),
+                }
             }
+            Token::Symbol(b'{') => self.listed_set().and_then(|are_integers| self.last_set(are_integers)),
+            Token::String => self.advance().map(|_| Operand::OTHER),
             _ => Err(self.unexpected("a value")),
         }
     }

@@ -19,6 +19,19 @@ pub(super) enum Token<'a> {
     End,
 }
 
+impl Token<'_> {
+    /// A number of either kind, as a float.
+    pub fn float(self) -> Option<f64> {
+        match self {
+            Token::Int(INFINITY) => Some(f64::INFINITY),
+            Token::Int(NEG_INFINITY) => Some(f64::NEG_INFINITY),
+            Token::Int(value) => Some(value as f64),
+            Token::Float(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
 impl fmt::Display for Token<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

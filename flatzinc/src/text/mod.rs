@@ -2,6 +2,7 @@
 
 mod expressions;
 mod lexer;
+mod sets;
 
 use crate::Error;
 use crate::annotation::{self, Annotation};
@@ -11,8 +12,6 @@ use crate::names::Names;
 use crate::search::{Goal, Search};
 use dml_fd::Strength;
 use lexer::{Lexer, Token};
-
-pub(crate) const NO_FLOATS: &str = "float variables are not supported";
 
 type Parsed<T = ()> = Result<T, String>;
 
@@ -28,6 +27,7 @@ struct Parser<'a> {
     stack: Vec<Operand>,
     /// The last set or domain that was read.
     ranges: Vec<(i64, i64)>,
+    float_ranges: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +37,9 @@ enum Type {
     /// An integer in `Parser::ranges`.
     Within,
     Float,
+    /// A float in `Parser::float_ranges`.
+    FloatWithin,
+    FloatSet,
     Set,
     /// A subset of `Parser::ranges`.
     SetWithin,
@@ -62,6 +65,7 @@ pub(crate) fn read(source: &[u8]) -> Result<Model, Error> {
         names: Names::for_source(source),
         stack: Vec::new(),
         ranges: Vec::new(),
+        float_ranges: Vec::new(),
     };
     match parser.file() {
         Ok(()) => Ok(parser.model),
@@ -181,7 +185,6 @@ impl<'a> Parser<'a> {
             Token::Name("bool") => self.advance().map(|_| Type::Bool),
             Token::Name("int") => self.advance().map(|_| Type::Int),
             Token::Name("float") => self.advance().map(|_| Type::Float),
-            Token::Float(_) => self.scalar().map(|_| Type::Float),
             Token::Name("set") => {
                 self.advance()?;
                 self.expect(Token::Name("of"))?;
@@ -191,15 +194,15 @@ impl<'a> Parser<'a> {
                 Ok(match self.base_type()? {
                     Type::Int => Type::Set,
                     Type::Within => Type::SetWithin,
-                    _ => Type::Float,
+                    _ => Type::FloatSet,
                 })
             }
-            Token::Int(_) => {
-                let low = self.int()?;
+            Token::Int(_) | Token::Float(_) => {
+                let low = self.advance()?;
                 self.expect(Token::DotDot)?;
-                self.ranges_from(low).map(|()| Type::Within)
+                Ok(if self.ranges_from(low)? { Type::Within } else { Type::FloatWithin })
             }
-            Token::Symbol(b'{') => Ok(if self.listed_set()? { Type::Within } else { Type::Float }),
+            Token::Symbol(b'{') => Ok(if self.listed_set()? { Type::Within } else { Type::FloatWithin }),
             _ => Err(self.unexpected("a declaration, a constraint or a solve item")),
         }
     }
@@ -221,9 +224,11 @@ impl<'a> Parser<'a> {
         let length = self.array_length()?;
         let is_var = self.accept(Token::Name("var"))?;
         let base = self.base_type()?;
-        if is_var && base == Type::Float && length != Some(0) {
-            return Err(NO_FLOATS.into());
+        if is_var && base == Type::FloatSet {
+            return Err("a set variable must be one of integers".into());
         }
+        let is_float = matches!(base, Type::Float | Type::FloatWithin);
+        let float_domain = std::mem::take(&mut self.float_ranges);
         self.expect(Token::Symbol(b':'))?;
         let (name, marks) = (self.name()?, self.marks()?);
         let domain = std::mem::take(&mut self.ranges);
@@ -231,6 +236,7 @@ impl<'a> Parser<'a> {
             self.fresh(length, |model| match base {
                 Type::Set => model.add_set_variable(None, marks.origin),
                 Type::SetWithin => model.add_set_variable(Some(&domain), marks.origin),
+                _ if is_float => model.add_real(),
                 _ => model.add_variable(base == Type::Bool, marks.origin),
             })?
         } else {
@@ -249,7 +255,8 @@ impl<'a> Parser<'a> {
             Type::Bool => Some(b'b'),
             Type::Int | Type::Within => Some(if is_var { b'v' } else { b'i' }),
             Type::Set | Type::SetWithin => Some(if is_var { b't' } else { b's' }),
-            Type::Float => None,
+            Type::Float | Type::FloatWithin => Some(if is_var { b'f' } else { b'c' }),
+            Type::FloatSet => None,
         };
         for &item in &self.stack {
             if let Some(letter) = letter.filter(|&letter| !self.model.has_type(item, letter)) {
@@ -257,6 +264,7 @@ impl<'a> Parser<'a> {
             }
             match base {
                 Type::Within => self.model.confine(item, &domain),
+                Type::FloatWithin => self.model.confine_float(item, &float_domain),
                 Type::SetWithin => self.model.confine_set(item, &domain),
                 _ => {}
             }
@@ -264,10 +272,8 @@ impl<'a> Parser<'a> {
         self.ranges = domain;
         if if length.is_some() { marks.index_ranges.is_some() } else { marks.is_output } {
             let shape = length.zip(marks.index_ranges).map(|(length, ranges)| (length as usize, ranges));
-            self.model.add_output(
-                Output { name: name.into(), format: Format::scalar(base == Type::Bool), shape },
-                &self.stack,
-            )?;
+            let format = if is_float { Format::Floats } else { Format::scalar(base == Type::Bool) };
+            self.model.add_output(Output { name: name.into(), format, shape }, &self.stack)?;
         }
         self.names.declare(name, operand)
     }

@@ -3,13 +3,14 @@
 use crate::command::terminal;
 use dml_compiler::bytecode::con;
 use dml_fd::Var;
-use dml_flatzinc::{Model, Plan};
+use dml_flatzinc::{Model, OnRestart, Plan};
 use dml_vm::{Fault, Machine, Outcome, Primitive, Stop, Value};
+use std::fmt;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 pub(super) struct Job {
-    model: Model,
+    pub model: Model,
     plan: Plan,
     manner: Manner,
     progress: Mutex<Progress>,
@@ -24,12 +25,28 @@ pub(super) struct Manner {
     pub started: Instant,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Number {
+    Integer(i64),
+    Real(f64),
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Number::Integer(value) => write!(f, "{value}"),
+            Number::Real(value) => write!(f, "{:?}", value + 0.0),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Progress {
     pub solutions: u64,
-    pub objective: Option<i64>,
+    pub objective: Option<Number>,
     /// No solution has a better objective than this.
-    pub bound: Option<i64>,
+    pub bound: Option<Number>,
+    pub is_unbounded: bool,
     pub learnt_propagations: u64,
     /// The last solution, if it was not printed at once.
     pub unprinted: String,
@@ -47,7 +64,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let (bound, propagations) =
             (vm.option(args[0])?.map(|bound| vm.int(bound)).transpose()?, vm.int(args[1])?);
         let mut progress = job().progress();
-        (progress.bound, progress.learnt_propagations) = (bound, propagations as u64);
+        (progress.bound, progress.learnt_propagations) = (bound.map(Number::Integer), propagations as u64);
         Ok(Value::UNIT)
     }),
     Primitive::effect("FlatZinc.record", 3, |vm, args| {
@@ -63,6 +80,27 @@ impl Job {
 
     pub fn progress(&self) -> MutexGuard<'_, Progress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Counts a solution, and prints its assignments or keeps them for the end.
+    pub fn report<E>(
+        &self,
+        text: String,
+        objective: Number,
+        print: impl FnOnce(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (text, mut progress) = (text + "----------\n", self.progress());
+        progress.solutions += 1;
+        progress.objective = Some(objective);
+        if self.manner.verbose {
+            let (number, seconds) = (progress.solutions, self.manner.started.elapsed().as_secs_f64());
+            terminal::note(&format!("% solution {number} after {seconds:.3} s, objective {objective}\n"));
+        }
+        if self.manner.print_each {
+            return print(text.as_bytes());
+        }
+        progress.unprinted = text;
+        Ok(())
     }
 }
 
@@ -91,26 +129,35 @@ fn post(vm: &mut Machine, _: &[Value]) -> Outcome {
     let decisions = if plan.free || job().model.is_relaxed() { &posted.decisions[..] } else { &[] };
     let (outputs, decisions) = (vector(&posted.outputs), vector(decisions));
     let objective = vm.fd_value(posted.objective);
-    Ok(vm.new_record(&[("objective", objective), ("outputs", outputs), ("decisions", decisions)]))
+    let hooks: Vec<Value> = posted.on_restart.iter().map(|&(var, action)| hook(vm, var, action)).collect();
+    let hooks = vm.new_list(&hooks);
+    Ok(vm.new_record(&[
+        ("objective", objective),
+        ("outputs", outputs),
+        ("decisions", decisions),
+        ("hooks", hooks),
+    ]))
+}
+
+fn hook(vm: &mut Machine, target: Var, action: OnRestart) -> Value {
+    let (name, source, range) = match action {
+        OnRestart::Status => ("status", target, [0, 0]),
+        OnRestart::Complete => ("complete", target, [0, 0]),
+        OnRestart::Uniform(low, high) => ("uniform", target, [low, high]),
+        OnRestart::Solution(source) => ("solution", source, [0, 0]),
+        OnRestart::LastValue(source) => ("last value", source, [0, 0]),
+    };
+    let range = range.map(|end| vm.new_int(end));
+    let (action, range) = (vm.new_string(name.as_bytes()), vm.new_tuple(&range));
+    let [target, source] = [target, source].map(|var| vm.fd_value(var));
+    vm.new_record(&[("action", action), ("target", target), ("source", source), ("range", range)])
 }
 
 fn solution(vm: &mut Machine, args: &[Value]) -> Outcome {
     let values = vm.items(args[0])?.into_iter().map(|value| vm.int(value)).collect::<Outcome<Vec<_>>>()?;
-    let objective = vm.int(args[1])?;
-    let (Job { model, manner, .. }, mut progress) = (job(), job().progress());
-    let text = model.layout().show(values) + "----------\n";
-    progress.solutions += 1;
-    progress.objective = Some(objective);
-    if manner.verbose {
-        let (number, seconds) = (progress.solutions, manner.started.elapsed().as_secs_f64());
-        terminal::note(&format!("% solution {number} after {seconds:.3} s, objective {objective}\n"));
-    }
-    if manner.print_each {
-        let output = &vm.config.output;
-        let written = output.write(text.as_bytes()).and_then(|()| output.flush());
-        written.map_err(|cause| Stop::Halt(Box::new(Fault::Output(cause))))?;
-    } else {
-        progress.unprinted = text;
-    }
+    let (text, objective) = (job().model.layout().show(values), Number::Integer(vm.int(args[1])?));
+    let output = &vm.config.output;
+    let written = job().report(text, objective, |bytes| output.write(bytes).and_then(|()| output.flush()));
+    written.map_err(|cause| Stop::Halt(Box::new(Fault::Output(cause))))?;
     Ok(Value::UNIT)
 }

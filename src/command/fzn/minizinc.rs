@@ -44,11 +44,11 @@ fn write_files(directory: &Path) -> io::Result<()> {
     let configuration = json!({
         "id": "org.dml.dml",
         "name": "DML",
-        "description": "The finite-domain solver of the DML constraint language",
+        "description": "The solver of the DML constraint language",
         "version": env!("CARGO_PKG_VERSION"),
         "mznlib": LIBRARY_DIRECTORY,
         "executable": format!("./{LAUNCHER}"),
-        "tags": ["dml", "cp", "int", "restart"],
+        "tags": ["dml", "cp", "int", "float", "restart"],
         "stdFlags": ["-a", "-n", "-i", "-f", "-s", "-v", "-p", "-r", "-t"],
         "supportsMzn": false,
         "supportsFzn": true,

@@ -1,5 +1,6 @@
 //! `dml fzn`: a FlatZinc solver that follows MiniZinc's conventions.
 
+mod floats;
 mod job;
 mod loading;
 pub mod minizinc;
@@ -13,6 +14,9 @@ use job::{Job, Progress};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
+
+/// For a model that uses `on_restart` and has no restart annotation.
+const DEFAULT_RESTART: Restart = Restart::Luby(250);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -65,15 +69,13 @@ impl Arguments {
     /// The search engine, as a DML expression.
     fn engine(&self, model: &Model, workers: usize) -> String {
         match model.restart() {
+            restart if model.acts_on_restart() => {
+                format!("FlatZincRestarts.search ({})", schedule(restart.unwrap_or(DEFAULT_RESTART)))
+            }
             _ if workers > 1 => "WorkStealing.everywhere".into(),
             _ if self.free_search => "FlatZincEngine.free".into(),
             _ if model.is_relaxed() && model.goal() != Goal::Satisfy => "FlatZincEngine.relaxed".into(),
-            Some(Restart::Constant(scale)) => format!("FlatZincEngine.constant {scale}"),
-            Some(Restart::Linear(scale)) => format!("FlatZincEngine.linear {scale}"),
-            Some(Restart::Luby(scale)) => format!("FlatZincEngine.luby {scale}"),
-            Some(Restart::Geometric(scale, factor)) => {
-                format!("FlatZincEngine.geometric ({scale}, {factor:?})")
-            }
+            Some(restart) => format!("FlatZincEngine.restarting ({})", schedule(restart)),
             None => "DepthFirst.search".into(),
         }
     }
@@ -91,6 +93,16 @@ impl Arguments {
         let limit = self.milliseconds.filter(|&limit| limit > 0).map(Duration::from_millis);
         config.time_limit = limit.or(config.time_limit);
         config.primitives.push(job::PRIMITIVES);
+    }
+}
+
+/// As a DML expression.
+fn schedule(restart: Restart) -> String {
+    match restart {
+        Restart::Constant(scale) => format!("FlatZincEngine.constant {scale}"),
+        Restart::Linear(scale) => format!("FlatZincEngine.linear {scale}"),
+        Restart::Luby(scale) => format!("Restarts.luby {scale}"),
+        Restart::Geometric(scale, factor) => format!("Restarts.geometric ({scale}, {factor:?})"),
     }
 }
 
@@ -139,7 +151,7 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     let (goal, engine) = (model.goal(), arguments.engine(&model, config.workers));
     let (wanted, is_optimisation) = (arguments.wanted(goal), goal != Goal::Satisfy);
     let limit = wanted.map_or("NONE".into(), |most| format!("SOME {most}"));
-    let uses_solver = arguments.uses_solver(goal);
+    let uses_solver = arguments.uses_solver(goal) && !model.acts_on_restart();
     let (function, last) = match uses_solver {
         true => ("FlatZincSolver.solve", arguments.verbose.to_string()),
         false => ("FlatZincCommand.solve", engine),
@@ -154,7 +166,7 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
         Job::begin(model, plan, job::Manner { uses_solver, print_each, verbose: arguments.verbose, started });
     let mut search_started = Instant::now();
     let mut finished = false;
-    let outcome = program::supervise(config, |runtime| {
+    let search = |runtime: &mut dml::Runtime| {
         runtime.machine().note_input(dml_vm::inputs::Source::File, &arguments.file);
         // Compiles the library, which is part of starting up.
         runtime.evaluate(&format!("({function}, {last})"))?;
@@ -162,7 +174,11 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
         let result = runtime.evaluate(&call)?;
         finished = runtime.read(result)?;
         Ok(())
-    });
+    };
+    let outcome = match floats::is_needed(&job.model) {
+        true => floats::solve(job, wanted, &config).map(|has_ended| finished = has_ended),
+        false => program::supervise(config, search),
+    };
     loading::end();
 
     let progress = job.progress();
@@ -176,8 +192,9 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
         (None, outcome) => outcome,
     };
     let is_complete = finished && wanted.is_none_or(|most| progress.solutions < most);
-    let mut text = progress.unprinted.clone();
+    let mut text = if progress.is_unbounded { String::new() } else { progress.unprinted.clone() };
     text += match (outcome.is_ok(), is_complete, progress.solutions) {
+        _ if progress.is_unbounded => "=====UNBOUNDED=====\n",
         (false, _, 0) => "=====ERROR=====\n",
         (true, true, 0) => "=====UNSATISFIABLE=====\n",
         (true, false, 0) => "=====UNKNOWN=====\n",
@@ -193,6 +210,8 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
         );
     }
     let printed = terminal::print(text.as_bytes());
+    // The lock is kept, so that a search which is still running prints nothing more.
+    std::mem::forget(progress);
     outcome.and(printed)
 }
 
