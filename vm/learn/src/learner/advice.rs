@@ -31,7 +31,13 @@ impl Learner {
             model.phases.iter().rposition(is_stated).map_or(1, |last| last + 1).min(phases.len());
         phases[own_phases..].iter_mut().for_each(|phase| phase.select = Select::InOrder);
         let mut leanings = vec![1; model.domains.len()];
-        for (weight, var) in model.cost_terms() {
+        let mut cost = model.cost_terms();
+        let reach = |&(weight, var): &(i64, Var)| {
+            u128::from(weight.unsigned_abs())
+                * u128::from(model.domain(var).max().abs_diff(model.domain(var).min()))
+        };
+        cost.sort_by_key(|term| std::cmp::Reverse(reach(term)));
+        for &(weight, var) in &cost {
             leanings[var.index()] = weight.signum();
         }
         let leaning = |&var: &Var| {
@@ -40,19 +46,17 @@ impl Learner {
         };
         let decisions =
             model.decisions.iter().filter(|&&var| Some(var) != objective).filter_map(leaning).collect();
-        let costly = model.cost_terms().iter().filter_map(|term| leaning(&term.1)).collect();
-        phases.extend([decisions, costly].map(|items| Phase {
-            items,
-            select: Select::InOrder,
-            pick: Pick::Min,
-        }));
+        let costly: Vec<View> = cost.iter().filter_map(|term| leaning(&term.1)).collect();
+        let in_order = |items| Phase { items, select: Select::InOrder, pick: Pick::Min };
+        phases.insert(0, in_order(costly.clone()));
+        phases.extend([decisions, costly].map(in_order));
         let mut is_early = vec![false; self.search.engine.state.var_count()];
         let starts = model.constraints.iter().flat_map(|entry| starts_in(&entry.constraint));
         for var in starts.chain(objective) {
             self.names.existing_view(var).into_iter().for_each(|view| is_early[view.side.var()] = true);
         }
         let brancher = &mut self.search.brancher;
-        (brancher.phases, brancher.own_phases, brancher.is_early) = (phases, own_phases, is_early);
+        (brancher.phases, brancher.own_phases, brancher.is_early) = (phases, own_phases + 1, is_early);
         brancher.follows_targets = true;
         self.aim_at(model.hints.iter().copied());
         self.search.brancher.longest_trail = model.hints.is_empty().then_some(0);

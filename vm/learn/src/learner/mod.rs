@@ -118,7 +118,10 @@ impl Learner {
     pub fn set(&mut self, setting: Setting) {
         let search = &mut self.search;
         match setting {
-            Setting::Branching(mode) => search.brancher.mode = mode,
+            Setting::Branching(mode) => {
+                search.brancher.mode = mode;
+                search.brancher.forget_place();
+            }
             Setting::Restarts(schedule) if schedule == search.pace.schedule => {}
             Setting::Restarts(schedule) => search.pace = Pace::new(schedule),
             Setting::FollowHint(follows) => search.brancher.follows_targets = follows,

@@ -14,6 +14,8 @@ pub enum Branching {
     Activity,
     /// The model's own phases.
     Model,
+    /// The terms of the cost, the dearest first, each at its least.
+    Cost,
     /// Propagators that guide, such as the linear relaxation.
     Guided,
 }
@@ -42,8 +44,9 @@ struct Cursor {
 #[derive(Default)]
 pub(crate) struct Brancher {
     pub mode: Branching,
+    /// The first is for [`Branching::Cost`] alone.
     pub phases: Vec<Phase>,
-    /// So many of the phases are the model's own.
+    /// The model's own phases follow the first, and end here.
     pub own_phases: usize,
     /// For each variable, the value in the solution or hint to stay near.
     pub targets: Vec<i64>,
@@ -77,6 +80,7 @@ impl Brancher {
         let advice = match self.mode {
             Branching::Activity => None,
             Branching::Model => self.by_phases(engine, encodings, self.own_phases),
+            Branching::Cost => self.by_phases(engine, encodings, 1),
             Branching::Guided => engine.suggestion(),
         };
         advice.or_else(|| self.by_activity(engine)).or_else(|| self.by_phases(engine, encodings, usize::MAX))
@@ -131,7 +135,8 @@ impl Brancher {
     /// Branches in the first phase before `end` that has an open item.
     fn by_phases(&mut self, engine: &mut Engine, encodings: &Encodings, end: usize) -> Option<Atom> {
         let state = &engine.state;
-        let mut cursor = self.cursors.last().copied().unwrap_or_default();
+        let start = Cursor { phase: usize::from(self.mode != Branching::Cost), ..Cursor::default() };
+        let mut cursor = self.cursors.last().copied().unwrap_or(start);
         let mut skipped = 0;
         let is_open = loop {
             let found = match self.phases.get(cursor.phase) {
@@ -158,7 +163,7 @@ impl Brancher {
             Some(pick) => (self.select(engine, encodings, cursor), pick),
             None => (Side::of_var(cursor.item), Pick::Min),
         };
-        Some(self.choose_value(engine, encodings, side, pick))
+        Some(self.choose_value(engine, encodings, side, pick, cursor.phase > 0))
     }
 
     fn select(&mut self, engine: &mut Engine, encodings: &Encodings, cursor: Cursor) -> Side {
@@ -188,7 +193,14 @@ impl Brancher {
         best.1
     }
 
-    fn choose_value(&mut self, engine: &Engine, encodings: &Encodings, side: Side, pick: Pick) -> Atom {
+    fn choose_value(
+        &mut self,
+        engine: &Engine,
+        encodings: &Encodings,
+        side: Side,
+        pick: Pick,
+        may_follow: bool,
+    ) -> Atom {
         let state = &engine.state;
         let (low, high) = (state.low(side), state.high(side));
         if low == -INFINITY || high == INFINITY {
@@ -196,7 +208,7 @@ impl Brancher {
         }
         let is_stuck = high - low > WIDE && engine.order.conflicts_of(side) > PATIENCE;
         let is_early = self.is_early.get(side.var()) == Some(&true);
-        match (self.target(side).filter(|_| !is_early), pick) {
+        match (self.target(side).filter(|_| may_follow && !is_early), pick) {
             (Some(target), _) if is_stuck => {
                 let middle = low.midpoint(high).min(high - 1);
                 if target <= middle { side.at_most(middle) } else { side.at_least(middle + 1) }

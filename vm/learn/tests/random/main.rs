@@ -24,8 +24,9 @@ fn learner(generator: &mut Generator, planted: Option<&[i64]>) -> Learner {
     let presolved = if random.chance(0.5) { Presolved::new(model) } else { Presolved::unchanged(model) };
     let mut learner = Learner::of(Arc::new(presolved));
     learner.check(planted);
-    learner
-        .set(Setting::Branching([Branching::Activity, Branching::Model, Branching::Guided][random.below(3)]));
+    learner.set(Setting::Branching(
+        [Branching::Activity, Branching::Model, Branching::Cost, Branching::Guided][random.below(4)],
+    ));
     learner.set(Setting::Restarts([Restarts::Luby(1), Restarts::Glue(2), Restarts::Never][random.below(3)]));
     learner.set(Setting::FollowHint(random.chance(0.5)));
     learner.set(Setting::Randomness([0.0, 0.5][random.below(2)]));

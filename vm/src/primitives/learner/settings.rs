@@ -19,6 +19,7 @@ pub(super) fn set(vm: &mut Machine, args: &[Value]) -> Outcome {
     let setting = match name.as_str() {
         "by activity" => Setting::Branching(Branching::Activity),
         "by model" => Setting::Branching(Branching::Model),
+        "by cost" => Setting::Branching(Branching::Cost),
         "by relaxation" => Setting::Branching(Branching::Guided),
         "no restarts" => Setting::Restarts(Restarts::Never),
         "luby" => Setting::Restarts(Restarts::Luby(conflicts)),
