@@ -24,12 +24,14 @@ pub fn read(path: &Path) -> Result<File, Error> {
     Ok(File { name, bytes })
 }
 
-pub fn run(arguments: Arguments, config: Config) -> Result<(), Error> {
+pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
     if !arguments.types {
         return program::check(&arguments.files, config);
     }
     super::watchdog::start(&config);
     let files = arguments.files.iter().map(|path| read(path)).collect::<Result<Vec<_>, _>>()?;
+    // Some of the library runs only under `dml fzn`, and names its primitives.
+    config.primitives.push(super::fzn::PRIMITIVES);
     let mut runtime = Runtime::with_config(config);
     // A file of the library may name primitives, so it cannot be compiled as a program.
     if files.iter().any(|file| provided_names(&decode_text(&file.bytes)).next().is_some()) {

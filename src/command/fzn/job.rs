@@ -57,7 +57,7 @@ pub(super) struct Progress {
 
 static JOB: OnceLock<Job> = OnceLock::new();
 
-pub(super) const PRIMITIVES: &[Primitive] = &[
+pub const PRIMITIVES: &[Primitive] = &[
     Primitive::store("FlatZinc.post", 0, post),
     Primitive::effect("FlatZinc.solution", 2, solution),
     Primitive::effect("FlatZinc.proved", 2, |vm, args| {

@@ -5,6 +5,8 @@ mod job;
 mod loading;
 pub mod minizinc;
 
+pub use job::PRIMITIVES;
+
 use super::{program, terminal, watchdog};
 use clap::{Args, ValueHint};
 use dml::Error;
