@@ -35,6 +35,7 @@ mod terms;
 pub use engine::Statistics;
 pub use learner::{Answer, CostParts, Learner, Setting, SharedBound};
 pub use neighbourhood::Neighbourhood;
+pub use propagators::consultant::Interest;
 pub use reals::{RealPart, RealSolution, has_improving_ray};
 pub use relax::{RelaxationReport, Relaxing};
 pub use search::branch::Branching;

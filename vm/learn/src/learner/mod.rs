@@ -2,6 +2,7 @@
 
 mod advice;
 mod checking;
+mod consulting;
 mod improving;
 mod relaxing;
 mod sharing;

@@ -3,6 +3,7 @@
 use super::Loader;
 use crate::propagators::circuit::{Arc, Circuit, Graph};
 use crate::propagators::hall::Hall;
+use crate::propagators::reach::Reach;
 use crate::state::{Conflict, Outcome};
 use crate::terms::{Lit, View};
 use std::rc::Rc;
@@ -96,8 +97,10 @@ impl Loader<'_> {
                 arcs.push(Arc { from, to: to as u32, lit: self.equal(successor, to)? });
             }
         }
-        let circuit = Circuit::new(Rc::new(Graph::new(arcs, loops)), &self.engine.state);
+        let graph = Rc::new(Graph::new(arcs, loops));
+        let circuit = Circuit::new(graph.clone(), &self.engine.state);
         let subscriptions = circuit.subscriptions(&self.engine.state);
+        self.engine.add_propagator(Reach::new(graph), subscriptions.iter().map(|each| each.side));
         self.engine.add_propagator(circuit, subscriptions);
         Ok(())
     }

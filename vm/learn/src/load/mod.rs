@@ -1,6 +1,7 @@
 //! Putting a model in the kernel.
 
 mod arithmetic;
+mod boxes;
 mod diagram;
 mod distinct;
 mod indexing;
@@ -9,6 +10,7 @@ mod logic;
 mod names;
 mod scheduling;
 mod table;
+mod tasks;
 
 pub use names::Names;
 

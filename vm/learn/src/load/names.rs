@@ -23,7 +23,7 @@ pub struct Names {
     pub(super) truths: FxHashMap<Row, Lit>,
     /// While loading: the number of clauses spent on constraints that could have done without them.
     pub(super) optional_clauses: usize,
-    pub(super) scheduling: super::scheduling::Shared,
+    pub(super) scheduling: super::tasks::Shared,
 }
 
 impl Names {

@@ -2,12 +2,19 @@
 
 use super::Loader;
 use super::diagram::Diagram;
+use crate::propagators::table::Table;
 use crate::state::{Conflict, Outcome};
 use crate::terms::{Lit, View};
 use dml_model::Rows;
 
 /// So many values are removed one by one, which later constraints can see. Wider gaps are skipped as a whole.
 const FEW_REMOVALS: u64 = 256;
+
+/// A table with more rows has a propagator in place of their literals. So has a diagram with more nodes.
+const MOST_ROW_LITS: usize = 2000;
+/// Once the model has so many clauses that it could do without, only tables of [`FEW_ROWS`] get more.
+const MOST_ROW_CLAUSES: usize = 2_000_000;
+const FEW_ROWS: usize = 32;
 
 impl Loader<'_> {
     /// Leaves the view only these values, which are sorted and distinct, and gives their literals.
@@ -54,9 +61,12 @@ impl Loader<'_> {
         let mut rows: Vec<&[i64]> = cells.chunks_exact(items.len()).collect();
         rows.sort_unstable();
         rows.dedup();
+        let most = if self.names.optional_clauses > MOST_ROW_CLAUSES { FEW_ROWS } else { MOST_ROW_LITS };
         if items.len() > 2 {
             let diagram = Diagram::of_rows(&rows)?;
-            if diagram.node_count() + diagram.step_count() < rows.len() * items.len() / 2 {
+            let size = diagram.node_count() + diagram.step_count();
+            if diagram.node_count() <= most && size < rows.len() * items.len() / 2 {
+                self.names.optional_clauses += size;
                 return self.post_diagram(&items, &diagram);
             }
         }
@@ -66,7 +76,11 @@ impl Loader<'_> {
             [x, y] => {
                 [(x, y), (y, x)].into_iter().try_for_each(|(ours, theirs)| self.post_partners(ours, theirs))
             }
-            columns => self.post_rows(columns),
+            columns if rows.len() <= most => self.post_rows(columns),
+            columns => {
+                self.post_long_table(columns);
+                Ok(())
+            }
         }
     }
 
@@ -88,8 +102,22 @@ impl Loader<'_> {
         })
     }
 
+    fn post_long_table(&mut self, columns: &[Column]) {
+        let (mut lits, mut cells) = (Vec::new(), vec![0; columns.len() * columns[0].places.len()]);
+        for (at, column) in columns.iter().enumerate() {
+            for (row, place) in column.places.iter().enumerate() {
+                cells[row * columns.len() + at] = (lits.len() + place) as u32;
+            }
+            lits.extend(&column.equals);
+        }
+        let table = Table::new(lits, columns.len(), cells);
+        let subscriptions = table.subscriptions(&self.engine.state);
+        self.engine.add_propagator(table, subscriptions);
+    }
+
     /// A literal for each row, which implies its values. Each value needs one of its rows.
     fn post_rows(&mut self, columns: &[Column]) -> Outcome {
+        self.names.optional_clauses += columns.len() * columns[0].places.len();
         let mut chosen = Vec::new();
         for row in 0..columns[0].places.len() {
             let own = columns.iter().find(|column| column.rows_of[column.places[row]].len() == 1);

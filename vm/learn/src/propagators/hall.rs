@@ -154,12 +154,11 @@ impl Propagator for Hall {
     }
 
     fn propagate(&mut self, state: &mut State, _: &[u32]) -> Outcome {
-        if self.throttle.as_mut().is_some_and(|throttle| !throttle.admits(state)) {
-            return Ok(());
+        let mut rule = |state: &mut State| self.sweeps.iter_mut().try_for_each(|sweep| sweep.run(state));
+        match &mut self.throttle {
+            Some(throttle) => throttle.run(state, rule),
+            None => rule(state),
         }
-        let before = state.now();
-        let outcome = self.sweeps.iter_mut().try_for_each(|sweep| sweep.run(state));
-        self.throttle.as_mut().map_or(outcome, |throttle| throttle.record(outcome, state.now() > before))
     }
 
     fn refutes(&self, assumed: &Assumed) -> bool {

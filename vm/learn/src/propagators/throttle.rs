@@ -1,33 +1,38 @@
-//! Lets a propagator that others make redundant stand back while it finds nothing.
+//! Lets a propagator that others make redundant stand back while it finds little.
 
 use crate::state::{Outcome, State};
 
-/// Each run of so many fruitless calls adds one to the number of calls that are skipped.
-const PATIENCE: u32 = 8;
-const LONGEST_REST: u32 = 200;
+/// One more call is skipped between runs for every so many ticks of debt.
+const DEBT_PER_SKIP: u64 = 2_000;
+/// What an inference and a conflict pay off.
+const WORTH_OF_BOUND: u64 = 500;
+const WORTH_OF_CONFLICT: u64 = 10_000;
+/// A call costs this many ticks on average when the debt is at its greatest.
+const LEAST_TICKS_PER_CALL: u64 = 4;
 
+/// The work of a run is a debt, which its findings pay off.
 #[derive(Default)]
 pub(crate) struct Throttle {
-    misses: u32,
-    rest: u32,
+    debt: u64,
+    skips: u64,
 }
 
 impl Throttle {
-    /// Whether to run this time. What is found at the root lasts, so there it always is.
-    pub fn admits(&mut self, state: &State) -> bool {
-        let is_due = self.rest == 0 || state.level() == 0;
-        self.rest = self.rest.saturating_sub(1);
-        is_due
-    }
-
-    /// Takes note of how a run went. A conflict counts for more than a bound.
-    pub fn record(&mut self, outcome: Outcome, has_narrowed: bool) -> Outcome {
-        self.misses = match outcome {
-            Err(_) => self.misses / 4,
-            Ok(()) if has_narrowed => self.misses - self.misses.div_ceil(4),
-            Ok(()) => (self.misses + 1).min(PATIENCE * LONGEST_REST),
+    /// Runs the rule unless it is resting. What is found at the root lasts, so there it never rests.
+    pub fn run(&mut self, state: &mut State, rule: impl FnOnce(&mut State) -> Outcome) -> Outcome {
+        if self.skips > 0 && state.level() > 0 {
+            self.skips -= 1;
+            return Ok(());
+        }
+        let (ticks, position) = (state.ticks, state.now());
+        let outcome = rule(state);
+        let cost = state.ticks - ticks;
+        let worth = match outcome {
+            Ok(()) => WORTH_OF_BOUND * u64::from(state.now() - position),
+            Err(_) => WORTH_OF_CONFLICT,
         };
-        self.rest = self.misses / PATIENCE;
+        self.debt = (self.debt + cost).saturating_sub(worth).min(DEBT_PER_SKIP * cost / LEAST_TICKS_PER_CALL);
+        self.skips = self.debt / DEBT_PER_SKIP;
         outcome
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod restarts;
 
 use crate::encoding::Encodings;
 use crate::engine::{Analysis, Engine, Progress};
+use crate::propagators::consultant::Consultant;
 use crate::terms::{Atom, Lit};
 use branch::Brancher;
 use focus::Focus;
@@ -41,6 +42,8 @@ pub(crate) struct Search {
     probed: usize,
     /// There is no solution, whatever is assumed.
     pub is_refuted: bool,
+    /// The number of the propagator that puts questions to the caller, if there is one.
+    pub consultant: Option<u32>,
     /// The short clauses that were learnt since they were last taken.
     pub short_clauses: Vec<Vec<Atom>>,
 }
@@ -56,6 +59,7 @@ impl Search {
             focus: Focus::default(),
             probed: 0,
             is_refuted: false,
+            consultant: None,
             short_clauses: Vec::new(),
         }
     }
@@ -81,6 +85,7 @@ impl Search {
             let verdict = match self.engine.propagate(deadline) {
                 Err(_) => self.learn(),
                 Ok(Progress::Paused) => Some(self.pause_propagation()),
+                Ok(Progress::Fixpoint) if self.question().is_some() => Some(Verdict::Paused),
                 Ok(Progress::Fixpoint) => self.advance(deadline),
             };
             if let Some(verdict) = verdict {
@@ -100,6 +105,11 @@ impl Search {
         let outcome = self.engine.propagate(deadline);
         self.is_refuted = outcome.is_err();
         outcome == Ok(Progress::Fixpoint)
+    }
+
+    /// What the caller has to answer before the search goes on.
+    pub fn question(&mut self) -> Option<&[dml_model::Lit]> {
+        self.engine.propagator_mut::<Consultant>(self.consultant?)?.0.question()
     }
 
     fn pause_propagation(&mut self) -> Verdict {

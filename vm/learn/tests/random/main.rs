@@ -2,6 +2,7 @@
 //!
 //! `DML_RANDOM_MODELS=1000000` tries that many small ones, and a twentieth as many large ones.
 
+mod crowded;
 mod generate;
 
 use dml_learn::{Answer, Branching, Learner, Relaxing, Restarts, Setting};

@@ -3,6 +3,7 @@
 //! A learner is kept in a clone of the space that it was loaded from, its home, and is freed with that. Variables
 //! have the numbers that decisions use; the model counts from one more.
 
+mod consulting;
 pub(super) mod reals;
 mod settings;
 mod snapshot;
@@ -51,6 +52,9 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let terms = terms(vm, args[0], args[1])?;
         Ok(number(learner(vm, args[0])?.new_sum(&terms)))
     }),
+    Primitive::effect("Learner.watch", 2, consulting::watch),
+    Primitive::effect("Learner.question", 1, consulting::question),
+    Primitive::effect("Learner.answer", 2, consulting::answer),
     Primitive::effect("Learner.costParts", 1, cost_parts),
     Primitive::effect("Learner.bounds", 2, bounds),
     Primitive::effect("Learner.value", 2, |vm, args| {
