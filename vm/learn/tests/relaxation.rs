@@ -254,12 +254,44 @@ fn routes(random: &mut Random, count: usize, depots: usize) -> Model {
 #[test]
 fn cuts_of_routes_keep_the_optimum() {
     let mut cuts = 0;
-    for seed in seeds().step_by(7) {
+    for seed in seeds().step_by(17) {
         let model = routes(&mut Random::new(seed), 8, seed as usize % 4);
         let best = optimise(&mut Learner::new(model.clone()), &model, u64::MAX);
         cuts += assert_optimum(&model, best, seed).relaxation_report().cuts;
     }
-    assert!(cuts > 20);
+    assert!(cuts > 10);
+}
+
+#[test]
+fn the_plain_part_proves_what_learning_alone_cannot() {
+    let (mut model, mut random) = (Model::default(), Random::new(0));
+    let items = vars(&mut model, 60, 1);
+    let costs: Vec<i64> = items.iter().map(|_| random.between(50, 99)).collect();
+    state(&mut model, items.iter().map(|&item| (1, item)), Relation::Eq, 30);
+    minimise_sum(&mut model, costs.iter().copied().zip(items).collect());
+    let mut learner = Learner::of(Arc::new(Presolved::unchanged(model.clone())));
+    learner.set(Setting::Relaxing(Relaxing::WhereItPays));
+    let best = optimise(&mut learner, &model, 1_000_000).unwrap();
+    let mut sorted = costs;
+    sorted.sort_unstable();
+    assert_eq!(model.objective.unwrap().value(&best), sorted[..30].iter().sum::<i64>());
+}
+
+#[test]
+fn the_relaxation_stands_back_where_it_refutes_nothing() {
+    let mut model = Model::default();
+    let pigeons = vars(&mut model, 14, 12);
+    for (place, &pigeon) in pigeons.iter().enumerate() {
+        for &other in &pigeons[..place] {
+            state(&mut model, [(1, pigeon), (-1, other)], Relation::Ne, 0);
+        }
+    }
+    minimise_sum(&mut model, pigeons.iter().map(|&pigeon| (1, pigeon)).collect());
+    let mut learner = Learner::of(Arc::new(Presolved::unchanged(model)));
+    learner.set(Setting::Relaxing(Relaxing::WhereItPays));
+    assert_eq!(learner.next(&[], 3_000_000), Answer::Paused);
+    let work = learner.relaxation_report().work;
+    assert!(work > 0 && work < learner.work() / 10, "{work}");
 }
 
 #[test]

@@ -97,6 +97,7 @@ pub(crate) struct Relaxation {
     rounds: Rounds,
     status: Status,
     has_turn: bool,
+    paused_turns: u64,
     /// How often the search has gone back to the root.
     descents_seen: u64,
     /// The greatest cost that was allowed at the latest solve.

@@ -74,6 +74,7 @@ impl Relaxation {
             rounds: Rounds::new(scope),
             status: Status::Unsolved,
             has_turn: false,
+            paused_turns: 0,
             descents_seen: 0,
             allowed_cost: f64::INFINITY,
             searched_at: 0,

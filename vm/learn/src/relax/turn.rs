@@ -6,6 +6,8 @@ use crate::state::{Outcome, State};
 
 /// A turn gives the simplex about so many units, so that slices of the search end on time.
 const TURN_WORK: u64 = 1_000_000;
+/// Below the root, the search decides without the simplex after so many turns that gave no answer.
+const MOST_PAUSED_TURNS: u64 = 64;
 /// Each kind of cut gets so many units in a round, and so many for each coefficient in the pool.
 const ROUND_WORK: (u64, u64) = (500_000, 30);
 /// Below the root, the pool is searched once the simplex has spent so many units for each of its coefficients.
@@ -30,7 +32,9 @@ impl Relaxation {
         self.allowed_cost = allowed;
         self.lp.simplex.set_cut_off(allowed + MARGIN.0 + MARGIN.1 * allowed.abs());
         let solved = self.lp.solve(TURN_WORK);
-        self.status = if solved == Solved::Paused { Status::Unsolved } else { Status::Lost };
+        self.paused_turns = if solved == Solved::Paused && !is_root { self.paused_turns + 1 } else { 0 };
+        let goes_on = solved == Solved::Paused && !(self.paused_turns + 1).is_multiple_of(MOST_PAUSED_TURNS);
+        self.status = if goes_on { Status::Unsolved } else { Status::Lost };
         match solved {
             Solved::Optimal => self.use_optimum(state),
             Solved::Paused if is_root => self.bound_cost(state),

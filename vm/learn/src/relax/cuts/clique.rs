@@ -55,7 +55,7 @@ impl Conflicts {
     /// Grows a clique greedily from each fractional side that no cut has yet.
     pub fn separate(&self, columns: &[Column], values: &[f64], harvest: &mut Harvest) {
         let value = |side: u32| {
-            if side % 2 == 0 { values[side as usize / 2] } else { 1.0 - values[side as usize / 2] }
+            if side.is_multiple_of(2) { values[side as usize / 2] } else { 1.0 - values[side as usize / 2] }
         };
         let is_start = |&side: &u32| {
             self.cliques_of[side as usize].len() > 1 && (NEAR..1.0 - NEAR).contains(&value(side))
@@ -91,7 +91,7 @@ impl Conflicts {
                 let mut excess = Sum::constant(-1);
                 for side in clique {
                     is_covered[side as usize] = true;
-                    excess.terms.push((side / 2, if side % 2 == 0 { 1 } else { -1 }));
+                    excess.terms.push((side / 2, if side.is_multiple_of(2) { 1 } else { -1 }));
                     excess.constant += i128::from(side % 2);
                 }
                 harvest.offer_best(Row::at_most_zero(excess, columns), values);
