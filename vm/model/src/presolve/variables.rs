@@ -8,14 +8,35 @@ pub(super) struct Infeasible;
 pub(super) type Step<T = ()> = Result<T, Infeasible>;
 
 /// A variable is replaced only if that keeps every scale and offset below this, so that sums still fit.
-const LARGEST_PART: i64 = 1 << 31;
+const LARGEST_PART: i64 = 1 << 30;
+
+/// The variables that a root stands for: their number, and the greatest scale and offset in their views of it.
+#[derive(Clone, Copy)]
+struct Followers {
+    count: u32,
+    scale: i64,
+    offset: i64,
+}
+
+impl Followers {
+    const NONE: Followers = Followers { count: 0, scale: 1, offset: 0 };
+
+    /// The same variables and their root, once that is replaced by `image`.
+    fn through(self, image: View) -> Followers {
+        let scaled = |number: i64| number.saturating_abs().saturating_mul(self.scale);
+        Followers {
+            count: self.count + 1,
+            scale: scaled(image.scale),
+            offset: scaled(image.offset).saturating_add(self.offset),
+        }
+    }
+}
 
 pub(super) struct Variables {
     domains: Vec<Domain>,
     /// What each variable equals. One that stands for itself is a root.
     images: Vec<View>,
-    /// For each root, the number of variables that it stands for, and the greatest scale among them.
-    followers: Vec<(u32, i64)>,
+    followers: Vec<Followers>,
     /// Those that occur with factors so large that they must stay as they are.
     pinned: Vec<bool>,
     pub changes: usize,
@@ -25,7 +46,13 @@ impl Variables {
     pub fn new(domains: Vec<Domain>) -> Variables {
         let count = domains.len();
         let images = (0..count as u32).map(|var| Var(var).into()).collect();
-        Variables { domains, images, followers: vec![(1, 1); count], pinned: vec![false; count], changes: 0 }
+        Variables {
+            domains,
+            images,
+            followers: vec![Followers::NONE; count],
+            pinned: vec![false; count],
+            changes: 0,
+        }
     }
 
     pub fn into_domains(self) -> Vec<Domain> {
@@ -36,7 +63,7 @@ impl Variables {
     pub fn pin_heavy(&mut self, constraint: &Constraint) {
         if let Constraint::Linear(linear) = constraint {
             let weight = linear.terms.iter().map(|term| term.0.unsigned_abs()).fold(0, u64::saturating_add);
-            if weight >= LARGEST_PART as u64 / 2 || linear.rhs.unsigned_abs() > LARGEST as u64 {
+            if weight >= LARGEST_PART as u64 || linear.rhs.unsigned_abs() > LARGEST as u64 {
                 linear.terms.iter().for_each(|term| self.pinned[term.1.index()] = true);
             }
         }
@@ -129,7 +156,7 @@ impl Variables {
             if self.can_replace(root, image) {
                 self.domains.push(Domain::range(0, 1));
                 self.images.push(image.var.into());
-                self.followers.push((0, 1));
+                self.followers.push(Followers::NONE);
                 self.pinned.push(false);
                 self.replace(root, image);
             }
@@ -138,17 +165,19 @@ impl Variables {
     }
 
     fn can_replace(&self, root: Var, image: View) -> bool {
-        let (domain, scale) = (self.domain(root), self.followers[root.index()].1);
-        let is_small = |number: i64| number.saturating_mul(scale).saturating_abs() < LARGEST_PART / 4;
+        let moved = self.followers[root.index()].through(image);
         let is_plain = image.scale == 1 && image.offset == 0;
-        let fits = is_plain || is_small(image.scale) && is_small(image.offset) && domain.is_bounded();
+        let fits = is_plain || moved.scale.max(moved.offset) < LARGEST_PART && self.domain(root).is_bounded();
         root != Var::ZERO && !self.pinned[root.index()] && fits
     }
 
     fn replace(&mut self, root: Var, image: View) {
-        let (count, scale) = self.followers[root.index()];
+        let moved = self.followers[root.index()].through(image);
         let leader = &mut self.followers[image.var.index()];
-        *leader = (leader.0 + count, leader.1.max(scale * image.scale.abs()));
+        leader.count += moved.count;
+        if image.var != Var::ZERO {
+            (leader.scale, leader.offset) = (leader.scale.max(moved.scale), leader.offset.max(moved.offset));
+        }
         self.images[root.index()] = image;
         self.domains[root.index()] = Domain::range(0, 0);
         self.changes += 1;
@@ -165,7 +194,7 @@ impl Variables {
             return self.assert(open.is(Relation::Eq, value)).map(|()| true);
         }
         // The smaller group follows the larger, which keeps chains short.
-        let rank = |view: View| (self.followers[view.var.index()].0, std::cmp::Reverse(view.var));
+        let rank = |view: View| (self.followers[view.var.index()].count, std::cmp::Reverse(view.var));
         let order = if rank(x) < rank(y) { [(x, y), (y, x)] } else { [(y, x), (x, y)] };
         for (follower, leader) in order {
             let gap = leader.offset - follower.offset;
