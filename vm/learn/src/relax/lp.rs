@@ -20,6 +20,9 @@ const SPARE_CUT_ENTRIES: u64 = 30_000;
 /// Cuts with so many coefficients in all are no burden, however small the model.
 const LIGHT_CUT_ENTRIES: usize = 5000;
 
+/// A cut with at most so many terms stays in the pool when it is dropped.
+const SHORT_CUT: usize = 100;
+
 struct Pooled {
     row: Row,
     length: f64,
@@ -228,7 +231,7 @@ impl Lp {
         entries[1] > LIGHT_CUT_ENTRIES + entries[0]
     }
 
-    /// At an optimum: forgets the cuts that its cost does not rest on, since they would slow every step.
+    /// At an optimum: drops the cuts that its cost does not rest on, since they would slow every step.
     pub fn drop_idle_cuts(&mut self) {
         let mut is_idle = vec![false; self.active.len()];
         for (row, &place) in self.active.iter().enumerate().rev() {
@@ -239,7 +242,7 @@ impl Lp {
             }
         }
         self.retain_active(|lp, row| !is_idle[row] || !lp.simplex.is_row_slack(row));
-        self.forget_cuts(0);
+        self.forget_cuts(|cut| cut.row.terms.len() > SHORT_CUT);
     }
 
     fn retain_active(&mut self, keep: impl Fn(&Lp, usize) -> bool) {
@@ -261,16 +264,16 @@ impl Lp {
         let mut room = SPARE_CUT_ENTRIES + self.model_entries;
         let overflows = |&&(_, size): &&(u32, u64)| room.checked_sub(size).map(|left| room = left).is_none();
         if let Some(&(too_idle, _)) = spare.iter().find(overflows) {
-            self.forget_cuts(too_idle);
+            self.forget_cuts(|cut| cut.idle >= too_idle);
         }
     }
 
-    /// Forgets the cuts that are out and have been idle so long.
-    fn forget_cuts(&mut self, too_idle: u32) {
+    /// Forgets the cuts that are out and unwanted.
+    fn forget_cuts(&mut self, is_unwanted: impl Fn(&Pooled) -> bool) {
         let mut places = Vec::with_capacity(self.pool.len());
         let mut kept = 0;
         self.pool.retain(|pooled| {
-            let stays = !pooled.is_spare() || pooled.idle < too_idle;
+            let stays = !pooled.is_spare() || !is_unwanted(pooled);
             places.push(kept);
             kept += u32::from(stays);
             if !stays {
