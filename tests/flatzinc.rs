@@ -195,6 +195,23 @@ fn a_list_with_floats_is_complete_only_if_the_integers_decide_them() {
 }
 
 #[test]
+fn floats_with_separate_values_are_all_listed() {
+    let output = brief("separate", "var {0.5, 1.25, 4.0}: x :: output_var; solve satisfy;", "-a");
+    let mut solutions: Vec<&str> = output.split('|').collect();
+    solutions.sort_unstable();
+    assert_eq!(solutions, ["==========", "x=0.5", "x=1.25", "x=4.0"]);
+}
+
+#[test]
+fn a_model_with_floats_steers_its_restarts() {
+    let model = "var 1..5: status; var 0.0..1.0: x :: output_var; var float: old; var bool: first; var bool: later;
+        constraint fzn_on_restart_status(status); constraint fzn_on_restart_sol_float(x, old);
+        constraint int_eq_reif(status, 1, first); constraint bool_not(first, later);
+        constraint float_eq_imp(x, 0.5, first); constraint float_plus_imp(old, 0.25, x, later); solve maximize x;";
+    assert_eq!(brief("float-restarts", model, "-a"), "x=0.5|x=0.75|x=1.0|==========");
+}
+
+#[test]
 fn an_unbounded_objective_is_reported() {
     for (model, expected) in [
         ("var int: x; solve minimize x;", "=====UNBOUNDED====="),

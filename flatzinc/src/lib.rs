@@ -25,7 +25,7 @@ mod search;
 mod set_variable;
 mod text;
 
-pub use build::{OnRestart, Plan, Posted};
+pub use build::{OnRealRestart, OnRestart, Plan, Posted};
 pub use layout::Layout;
 pub use library::LIBRARY;
 pub use model::Model;

@@ -1,6 +1,6 @@
 //! The branchers: those that the annotations ask for, and then some for the variables that they leave out.
 
-use super::{Builder, Plan, Posted};
+use super::{Builder, Plan, Posted, RealBuilder};
 use crate::model::{Operand, Origin, Term};
 use crate::search::Goal;
 use dml_fd::{Brancher, NEG_INFINITY, Outcome, ValueChoice, Var, VarChoice};
@@ -92,9 +92,9 @@ impl Builder<'_> {
         }
         self.add_branchers(phases.branchers, plan);
         let real_outputs = self.model.floats.outputs.iter().map(|&output| self.sum(output)).collect();
-        let (reals, on_restart) =
-            (std::mem::take(&mut self.floats.reals), std::mem::take(&mut self.on_restart));
-        Ok(Posted { outputs, objective, decisions, reals, real_outputs, on_restart })
+        let RealBuilder { reals, on_restart: on_real_restart, .. } = std::mem::take(&mut self.floats);
+        let on_restart = std::mem::take(&mut self.on_restart);
+        Ok(Posted { outputs, objective, decisions, reals, real_outputs, on_restart, on_real_restart })
     }
 
     fn add_branchers(&mut self, branchers: Vec<Brancher>, plan: Plan) {

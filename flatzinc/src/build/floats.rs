@@ -1,7 +1,7 @@
 //! Constraints on floats, as linear rows. Those that are linear only piece by piece get a Boolean for each piece.
 
 use super::arguments::Arguments;
-use super::{Builder, Built, Refusal};
+use super::{Builder, Built, OnRealRestart, Refusal};
 use crate::model::{Operand, Term, Tie};
 use crate::search::Goal;
 use dml_fd::{Constraint, Export, IntSet, Outcome, Reify, Var};
@@ -13,7 +13,8 @@ const NOT_LINEAR: &str = "it is not linear, and only linear constraints on float
 #[derive(Default)]
 pub(super) struct RealBuilder {
     pub reals: Reals,
-    sums: Vec<MixedSum>,
+    pub on_restart: Vec<(MixedSum, OnRealRestart)>,
+    pub sums: Vec<MixedSum>,
 }
 
 fn integer(var: Var) -> dml_model::Var {
@@ -58,7 +59,7 @@ impl Builder<'_> {
         if domain.len() > 1 {
             ranges.extend(domain.iter().copied().zip(self.one_of(domain.len())?.into_iter().map(when_true)));
         }
-        let RealBuilder { reals, sums } = &mut self.floats;
+        let RealBuilder { reals, sums, .. } = &mut self.floats;
         for ((low, high), reify) in ranges {
             for (sign, end) in [(-1.0, low), (1.0, high)].into_iter().filter(|side| side.1.is_finite()) {
                 reals.add(
@@ -92,7 +93,7 @@ impl Builder<'_> {
 }
 
 impl Arguments<'_, '_> {
-    fn sum(&self, at: usize) -> MixedSum {
+    pub(super) fn sum(&self, at: usize) -> MixedSum {
         self.builder.sum(self.operands[at])
     }
 

@@ -11,7 +11,7 @@ mod restarts;
 mod sets;
 
 pub(crate) use predicates::{PREDICATES, Predicate};
-pub use restarts::OnRestart;
+pub use restarts::{OnRealRestart, OnRestart};
 
 use crate::Error;
 use crate::model::{Call, Model, Operand, Term, Tie};
@@ -45,6 +45,7 @@ pub struct Posted {
     pub reals: Reals,
     pub real_outputs: Vec<MixedSum>,
     pub on_restart: Vec<(Var, OnRestart)>,
+    pub on_real_restart: Vec<(MixedSum, OnRealRestart)>,
 }
 
 /// Why a constraint was not posted.

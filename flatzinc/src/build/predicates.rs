@@ -184,6 +184,9 @@ pub(crate) static PREDICATES: &[Predicate] = &[
     plain("fzn_on_restart_uniform_int", "iiv", |a| {
         restarts::note(a, 2, OnRestart::Uniform(a.int(0), a.int(1)))
     }),
+    plain("fzn_on_restart_uniform_float", "ccf", restarts::draw_real),
+    plain("fzn_on_restart_sol_float", "ff", restarts::copy_real),
+    plain("fzn_on_restart_last_val_float", "ff", restarts::copy_real),
     plain("fzn_on_restart_sol_int", "vv", |a| restarts::copy(a, OnRestart::Solution)),
     plain("fzn_on_restart_sol_bool", "bb", |a| restarts::copy(a, OnRestart::Solution)),
     plain("fzn_on_restart_last_val_int", "vv", |a| restarts::copy(a, OnRestart::LastValue)),

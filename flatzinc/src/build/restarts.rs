@@ -3,6 +3,7 @@
 use super::arguments::Arguments;
 use super::{Built, Refusal, nothing};
 use dml_fd::Var;
+use dml_model::MixedSum;
 
 /// What happens to a variable at each restart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +20,19 @@ pub enum OnRestart {
     LastValue(Var),
 }
 
+/// What happens to a float variable at each restart.
+#[derive(Clone, Debug, PartialEq)]
+pub enum OnRealRestart {
+    /// It is given a random value in this range.
+    Uniform(f64, f64),
+    /// It is given the value of this in the last solution. Only in a solution does a float have one.
+    Solution(MixedSum),
+}
+
 /// The variable is the argument at `at`.
 pub(super) fn note(a: &mut Arguments, at: usize, action: OnRestart) -> Built {
     match action {
         _ if a.is_tied() => return Err(Refusal::Invalid("it cannot be reified")),
-        _ if a.builder.model.has_floats() => return Err(Refusal::Invalid("it is not supported with floats")),
         OnRestart::Uniform(low, high) if low > high => return Err(Refusal::Invalid("the range is empty")),
         _ => {}
     }
@@ -35,4 +44,21 @@ pub(super) fn note(a: &mut Arguments, at: usize, action: OnRestart) -> Built {
 pub(super) fn copy(a: &mut Arguments, action: fn(Var) -> OnRestart) -> Built {
     let source = a.var(0)?;
     note(a, 1, action(source))
+}
+
+fn note_real(a: &mut Arguments, at: usize, action: OnRealRestart) -> Built {
+    if a.is_tied() {
+        return Err(Refusal::Invalid("it cannot be reified"));
+    }
+    let target = a.sum(at);
+    a.builder.floats.on_restart.push((target, action));
+    Ok(nothing())
+}
+
+pub(super) fn draw_real(a: &mut Arguments) -> Built {
+    note_real(a, 2, OnRealRestart::Uniform(a.sum(0).constant, a.sum(1).constant))
+}
+
+pub(super) fn copy_real(a: &mut Arguments) -> Built {
+    note_real(a, 1, OnRealRestart::Solution(a.sum(0)))
 }

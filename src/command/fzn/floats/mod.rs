@@ -1,5 +1,8 @@
 //! Models with floats, and those whose objective is unbounded: branch and bound in one learner.
 
+mod listing;
+mod rounds;
+
 use super::job::{Job, Number, Progress};
 use super::loading;
 use crate::command::terminal;
@@ -7,20 +10,20 @@ use dml::Error;
 use dml_fd::{Export, Halt, Store};
 use dml_flatzinc::{Goal, Plan, Posted};
 use dml_learn::{Answer, Branching, Learner, RealPart, Setting, has_improving_ray};
-use dml_model::{Constraint, Domain, Lit, MixedSum, Model, Reals, Reify, Relation, Sign, Var, View};
+use dml_model::{Model, Relation, Var, View};
 use dml_vm::Config;
+use listing::Excluded;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 const SLICE: u64 = 50_000;
 /// The relaxation leads, and the others get turns for the constraints that it cannot see.
 const TURNS: [Branching; 4] = [Branching::Guided, Branching::Activity, Branching::Guided, Branching::Model];
-/// The most work for showing that the integers of a solution leave its floats no other values.
-const UNIQUENESS_WORK: u64 = 1_000_000;
 const POLLING_PERIOD: Duration = Duration::from_millis(10);
 const TOO_LARGE: &str = "overflow: a model with floats needs an integer beyond 2^60";
 
 /// The integers and the reals of a model.
+#[derive(Clone)]
 struct Problem {
     model: Model,
     posted: Posted,
@@ -50,7 +53,10 @@ fn load(source: &dml_flatzinc::Model) -> Result<Option<Problem>, dml_flatzinc::E
 
 pub(super) fn is_needed(source: &dml_flatzinc::Model) -> bool {
     let has_ray = |problem: Problem| has_improving_ray(&problem.model, &problem.posted.reals);
-    source.has_floats() || source.is_objective_open() && load(source).ok().flatten().is_some_and(has_ray)
+    source.has_floats()
+        || !source.acts_on_restart()
+            && source.is_objective_open()
+            && load(source).ok().flatten().is_some_and(has_ray)
 }
 
 /// Tells whether the search ended by itself. It has a thread of its own, since one step in fractions can be long.
@@ -76,10 +82,12 @@ fn search(job: &Job, wanted: Option<u64>, seed: u64) -> Result<bool, Error> {
         None
     });
     loading::end();
-    let Some(problem) = problem else { return Ok(true) };
+    let Some(mut problem) = problem else { return Ok(true) };
+    if job.model.acts_on_restart() {
+        return problem.search_in_rounds(job, wanted, seed).map(|()| true);
+    }
     let has_ray = has_improving_ray(&problem.model, &problem.posted.reals);
-    let mut learner = Learner::new(problem.model.clone());
-    let part = learner.add_reals(&problem.posted.reals);
+    let (mut learner, mut part) = problem.learner();
     learner.set(Setting::Seed(seed));
     let (mut turn, mut lists_all) = (0, true);
     while wanted != Some(job.progress().solutions) {
@@ -100,9 +108,11 @@ fn search(job: &Job, wanted: Option<u64>, seed: u64) -> Result<bool, Error> {
                 } else if let Some(cost) = problem.model.objective {
                     learner.require(&[cost.is(Relation::Le, cost.value(&integers) - 1)]);
                 } else if wanted != Some(1) {
-                    let shown = problem.shown(&integers);
-                    lists_all = lists_all && problem.is_unique(&shown, &reals.values, &integers);
-                    learner.require(&Vec::from_iter(shown.into_iter().map(|lit| !lit)));
+                    match problem.exclude(&mut learner, &integers, &reals.values) {
+                        Excluded::ByIntegers => {}
+                        Excluded::ByFloats => (learner, part) = problem.learner(),
+                        Excluded::WithOthers => lists_all = false,
+                    }
                 }
             }
             _ if learner.has_overflowed() => return Err(Error::Usage(TOO_LARGE.into())),
@@ -131,9 +141,10 @@ impl Problem {
         self.posted.outputs.iter().map(|&var| Export::image(var))
     }
 
-    /// That the integers which are printed have these values.
-    fn shown(&self, integers: &[i64]) -> Vec<Lit> {
-        self.outputs().map(|var| var.is(Relation::Eq, integers[var.index()])).collect()
+    fn learner(&self) -> (Learner, RealPart) {
+        let mut learner = Learner::new(self.model.clone());
+        let part = learner.add_reals(&self.posted.reals);
+        (learner, part)
     }
 
     fn report(&self, job: &Job, integers: &[i64], reals: &dml_learn::RealSolution) -> Result<(), Error> {
@@ -150,21 +161,5 @@ impl Problem {
             false => Number::Integer(integers[Export::image(self.posted.objective).index()]),
         };
         job.report(text, objective, terminal::print)
-    }
-
-    /// Whether the floats that are printed can have no other values beside these integers.
-    fn is_unique(&self, shown: &[Lit], values: &[f64], integers: &[i64]) -> bool {
-        let (mut model, mut reals): (Model, Reals) = (self.model.clone(), self.posted.reals.clone());
-        let mut differences = Vec::new();
-        for output in &self.posted.real_outputs {
-            let differs = model.new_var(Domain::range(0, 1)).truth();
-            let distance = MixedSum::constant(output.value(integers, values)).plus(-1.0, output);
-            reals.add(distance, Sign::NotZero, Reify::If(differs));
-            differences.push(differs);
-        }
-        model.add(Constraint::clause(differences));
-        let mut learner = Learner::new(model);
-        learner.add_reals(&reals);
-        matches!(learner.next(shown, UNIQUENESS_WORK), Answer::Refuted(_))
     }
 }
