@@ -8,3 +8,6 @@ function array[int] of var bool: set2bools(var set of int: x, set of int: within
 
 function array[int] of var bool: set2bools(var set of int: x) ::promise_total =
   set2bools(x, ub(x));
+
+function array[int] of var bool: setarray2bools(array[int] of var set of int: sets) =
+  [member | x in sets, member in set2bools(x)];

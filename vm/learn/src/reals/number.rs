@@ -57,17 +57,16 @@ fn decimal(float: f64) -> Rational {
 /// The fraction with a small denominator that a positive float cannot be told from, by continued fractions.
 fn quotient(float: f64) -> Option<Rational> {
     let (mut earlier, mut latest, mut rest) = ((0.0, 1.0), (1.0, 0.0), float);
-    while float < LARGEST_QUOTIENT {
+    loop {
         let whole = rest.floor();
         (earlier, latest) = (latest, (whole * latest.0 + earlier.0, whole * latest.1 + earlier.1));
-        if latest.1 > LARGEST_DENOMINATOR {
-            break;
+        if float >= LARGEST_QUOTIENT || latest.1 > LARGEST_DENOMINATOR {
+            return None;
         } else if (latest.0 / latest.1 - float).abs() <= QUOTIENT_ERROR * float {
             return Some(Rational::from(latest.0 as i64) / Rational::from(latest.1 as i64));
         }
         rest = 1.0 / (rest - whole);
     }
-    None
 }
 
 /// The nearest float.
