@@ -1,7 +1,58 @@
-(* provides: HashTable *)
+(* provides: HashTable HASH_TABLE *)
 
 (* Mutable hash tables, with a list in each bucket. *)
-structure HashTable =
+signature HASH_TABLE =
+sig
+  (* A table from keys to values. *)
+  type ('k, 'v) hash_table
+
+  (* Raised by `lookup`. *)
+  exception NotFound
+
+  (* An empty table that uses `Value.hash` and `=`. *)
+  val new : unit -> ('k, 'v) hash_table
+
+  (* An empty table with this hash and this equality. *)
+  val newWith : ('k -> int) * ('k * 'k -> bool) -> ('k, 'v) hash_table
+
+  (* Adds an entry, or replaces one. *)
+  val insert : ('k, 'v) hash_table * 'k * 'v -> unit
+
+  (* Removes an entry, and gives its value. *)
+  val remove : ('k, 'v) hash_table * 'k -> 'v option
+
+  (* Removes every entry. *)
+  val clear : ('k, 'v) hash_table -> unit
+
+  (* The key's value, if it has one. *)
+  val find : ('k, 'v) hash_table * 'k -> 'v option
+
+  (* The key's value. *)
+  val lookup : ('k, 'v) hash_table * 'k -> 'v
+
+  (* Whether the key has a value. *)
+  val inDomain : ('k, 'v) hash_table * 'k -> bool
+
+  (* The number of entries. *)
+  val numItems : ('k, 'v) hash_table -> int
+
+  (* Folds over the entries, in an arbitrary order that is the same in every run. *)
+  val foldi : ('k * 'v * 'b -> 'b) -> 'b -> ('k, 'v) hash_table -> 'b
+
+  (* Calls the function on each entry. *)
+  val appi : ('k * 'v -> unit) -> ('k, 'v) hash_table -> unit
+
+  (* The entries. *)
+  val listItemsi : ('k, 'v) hash_table -> ('k * 'v) list
+
+  (* The keys. *)
+  val listKeys : ('k, 'v) hash_table -> 'k list
+
+  (* The values. *)
+  val listItems : ('k, 'v) hash_table -> 'v list
+end
+
+structure HashTable : HASH_TABLE =
 struct
   exception NotFound
 

@@ -1,7 +1,124 @@
-(* provides: Map *)
+(* provides: Map MAP *)
 
 (* Persistent ordered maps: weight-balanced trees, each with the order of its keys. *)
-structure Map =
+signature MAP =
+sig
+  (* A map from keys to values. *)
+  type ('k, 'v) map
+
+  (* Raised by `lookup`. *)
+  exception NotFound
+
+  (* No entries, in the order of `Value.compare`. *)
+  val empty : ('k, 'v) map
+
+  (* No entries, in this order. *)
+  val emptyWith : ('k * 'k -> order) -> ('k, 'v) map
+
+  (* One entry. *)
+  val singleton : 'k * 'v -> ('k, 'v) map
+
+  (* These entries; the last one of a key counts. *)
+  val fromList : ('k * 'v) list -> ('k, 'v) map
+
+  (* Adds an entry, or replaces one. *)
+  val insert : ('k, 'v) map * 'k * 'v -> ('k, 'v) map
+
+  (* The same, in the form that a fold needs. *)
+  val insert' : ('k * 'v) * ('k, 'v) map -> ('k, 'v) map
+
+  (* Adds an entry, combining any old value with the new one. *)
+  val insertWith : ('v * 'v -> 'v) -> ('k, 'v) map * 'k * 'v -> ('k, 'v) map
+
+  (* Removes the key's entry, if there is one. *)
+  val remove : ('k, 'v) map * 'k -> ('k, 'v) map
+
+  (* The key's value, if it has one. *)
+  val find : ('k, 'v) map * 'k -> 'v option
+
+  (* The key's value. *)
+  val lookup : ('k, 'v) map * 'k -> 'v
+
+  (* Whether the key has a value. *)
+  val inDomain : ('k, 'v) map * 'k -> bool
+
+  (* The number of entries. *)
+  val numItems : ('k, 'v) map -> int
+
+  (* Whether there are none. *)
+  val isEmpty : ('k, 'v) map -> bool
+
+  (* The value of the least key. *)
+  val first : ('k, 'v) map -> 'v option
+
+  (* The entry of the least key. *)
+  val firsti : ('k, 'v) map -> ('k * 'v) option
+
+  (* The entry of the greatest key. *)
+  val lasti : ('k, 'v) map -> ('k * 'v) option
+
+  (* The order of the keys. *)
+  val order : ('k, 'v) map -> 'k * 'k -> order
+
+  (* The keys, ascending. *)
+  val listKeys : ('k, 'v) map -> 'k list
+
+  (* The values, in the order of their keys. *)
+  val listItems : ('k, 'v) map -> 'v list
+
+  (* The entries, in that order. *)
+  val listItemsi : ('k, 'v) map -> ('k * 'v) list
+
+  (* Folds from the least key. *)
+  val foldl : ('v * 'b -> 'b) -> 'b -> ('k, 'v) map -> 'b
+
+  (* The same, with the keys. *)
+  val foldli : ('k * 'v * 'b -> 'b) -> 'b -> ('k, 'v) map -> 'b
+
+  (* Folds from the greatest key. *)
+  val foldr : ('v * 'b -> 'b) -> 'b -> ('k, 'v) map -> 'b
+
+  (* The same, with the keys. *)
+  val foldri : ('k * 'v * 'b -> 'b) -> 'b -> ('k, 'v) map -> 'b
+
+  (* Calls the function on each value. *)
+  val app : ('v -> unit) -> ('k, 'v) map -> unit
+
+  (* The same, with the keys. *)
+  val appi : ('k * 'v -> unit) -> ('k, 'v) map -> unit
+
+  (* Changes each value. *)
+  val map : ('v -> 'w) -> ('k, 'v) map -> ('k, 'w) map
+
+  (* The same, with the keys. *)
+  val mapi : ('k * 'v -> 'w) -> ('k, 'v) map -> ('k, 'w) map
+
+  (* Changes each value, or drops its entry. *)
+  val mapPartial : ('v -> 'w option) -> ('k, 'v) map -> ('k, 'w) map
+
+  (* The same, with the keys. *)
+  val mapPartiali : ('k * 'v -> 'w option) -> ('k, 'v) map -> ('k, 'w) map
+
+  (* The entries that pass the test. *)
+  val filter : ('v -> bool) -> ('k, 'v) map -> ('k, 'v) map
+
+  (* The same, with the keys. *)
+  val filteri : ('k * 'v -> bool) -> ('k, 'v) map -> ('k, 'v) map
+
+  (* The entries of both, combining the values of a key that both have. *)
+  val unionWith : ('v * 'v -> 'v) -> ('k, 'v) map * ('k, 'v) map -> ('k, 'v) map
+
+  (* The same, with the keys. *)
+  val unionWithi : ('k * 'v * 'v -> 'v) -> ('k, 'v) map * ('k, 'v) map -> ('k, 'v) map
+
+  (* The keys that both have, with their values combined. *)
+  val intersectWith : ('v * 'w -> 'x) -> ('k, 'v) map * ('k, 'w) map -> ('k, 'x) map
+
+  (* The same, with the keys. *)
+  val intersectWithi : ('k * 'v * 'w -> 'x) -> ('k, 'v) map * ('k, 'w) map -> ('k, 'x) map
+end
+
+structure Map : MAP =
 struct
   exception NotFound
 

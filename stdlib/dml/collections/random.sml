@@ -1,7 +1,52 @@
-(* provides: Random *)
+(* provides: Random RANDOM *)
 
 (* Seeded random numbers, by SplitMix64. A seed gives the same numbers on every machine. *)
-structure Random =
+signature RANDOM =
+sig
+  (* A generator. It holds a reference, so it belongs to the space that made it. *)
+  type rand
+
+  (* The number given to `--seed`. *)
+  val seed : unit -> int
+
+  (* A generator with this seed. *)
+  val new : int -> rand
+
+  (* An integer from 0 up to but not including the bound. Raises Domain if there is none. *)
+  val below : rand * int -> int
+
+  (* An integer from the first bound to the second. *)
+  val range : rand * int * int -> int
+
+  (* A real from 0 up to but not including 1. *)
+  val real : rand -> real
+
+  (* The toss of a coin. *)
+  val bool : rand -> bool
+
+  (* One of the items. Raises Empty if there is none. *)
+  val pick : rand * 'a list -> 'a
+
+  (* The items in a random order. *)
+  val shuffle : rand * 'a list -> 'a list
+
+  (* A generator with two seeds. This and the rest have the SML/NJ library's names. *)
+  val rand : int * int -> rand
+
+  (* As `range`. *)
+  val randRange : int * int -> rand -> int
+
+  (* A natural number of 30 bits. *)
+  val randNat : rand -> int
+
+  (* An integer of 31 bits. *)
+  val randInt : rand -> int
+
+  (* As `real`. *)
+  val randReal : rand -> real
+end
+
+structure Random : RANDOM =
 struct
   type rand = Word64.word ref
 
@@ -20,7 +65,6 @@ struct
       let val next = !state + 0wx9E3779B97F4A7C15
       in state := next; _primitive "Word.toInt" (shifted (mix next, 0w11)) end
   in
-    (* The number given to `--seed`. *)
     fun seed () : int = _primitive "seed" ()
 
     fun new (seed : int) : rand = ref (mix (wide seed))

@@ -1,7 +1,103 @@
-(* provides: Set *)
+(* provides: Set SET *)
 
 (* Persistent ordered sets: maps whose values say nothing. *)
-structure Set =
+signature SET =
+sig
+  (* A set of items. *)
+  type 'a set
+
+  (* No items, in the order of `Value.compare`. *)
+  val empty : 'a set
+
+  (* No items, in this order. *)
+  val emptyWith : ('a * 'a -> order) -> 'a set
+
+  (* One item. *)
+  val singleton : 'a -> 'a set
+
+  (* These items. *)
+  val fromList : 'a list -> 'a set
+
+  (* Adds an item. *)
+  val add : 'a set * 'a -> 'a set
+
+  (* The same, in the form that a fold needs. *)
+  val add' : 'a * 'a set -> 'a set
+
+  (* Adds several. *)
+  val addList : 'a set * 'a list -> 'a set
+
+  (* Removes an item, if it is there. *)
+  val remove : 'a set * 'a -> 'a set
+
+  (* Whether it is there. *)
+  val member : 'a set * 'a -> bool
+
+  (* The number of items. *)
+  val numItems : 'a set -> int
+
+  (* Whether there are none. *)
+  val isEmpty : 'a set -> bool
+
+  (* The least item. Raises Empty if there is none. *)
+  val minItem : 'a set -> 'a
+
+  (* The greatest item. Raises Empty if there is none. *)
+  val maxItem : 'a set -> 'a
+
+  (* Whether the second has every item of the first. *)
+  val isSubset : 'a set * 'a set -> bool
+
+  (* Whether they have the same items. *)
+  val equal : 'a set * 'a set -> bool
+
+  (* Orders two sets as their ascending lists. *)
+  val compare : 'a set * 'a set -> order
+
+  (* The items of either. *)
+  val union : 'a set * 'a set -> 'a set
+
+  (* The items of both. *)
+  val intersection : 'a set * 'a set -> 'a set
+
+  (* The items of the first that the second lacks. *)
+  val difference : 'a set * 'a set -> 'a set
+
+  (* The items, ascending. *)
+  val toList : 'a set -> 'a list
+
+  (* The same. *)
+  val listItems : 'a set -> 'a list
+
+  (* Folds from the least item. *)
+  val foldl : ('a * 'b -> 'b) -> 'b -> 'a set -> 'b
+
+  (* Folds from the greatest item. *)
+  val foldr : ('a * 'b -> 'b) -> 'b -> 'a set -> 'b
+
+  (* Calls the function on each item. *)
+  val app : ('a -> unit) -> 'a set -> unit
+
+  (* The set of the results, in the same order. *)
+  val map : ('a -> 'a) -> 'a set -> 'a set
+
+  (* The items that pass the test. *)
+  val filter : ('a -> bool) -> 'a set -> 'a set
+
+  (* Those that pass, and those that do not. *)
+  val partition : ('a -> bool) -> 'a set -> 'a set * 'a set
+
+  (* The least item that passes. *)
+  val find : ('a -> bool) -> 'a set -> 'a option
+
+  (* Whether some item passes. *)
+  val exists : ('a -> bool) -> 'a set -> bool
+
+  (* Whether every item passes. *)
+  val all : ('a -> bool) -> 'a set -> bool
+end
+
+structure Set : SET =
 struct
   type 'a set = ('a, unit) Map.map
 

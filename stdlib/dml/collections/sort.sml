@@ -1,6 +1,36 @@
-(* provides: Sort ListMergeSort *)
+(* provides: Sort ListMergeSort LIST_SORT SORT *)
 
 (* Stable merge sorts. *)
+signature SORT =
+sig
+  (* Sorts in this order. *)
+  val sort : ('a * 'a -> order) -> 'a list -> 'a list
+
+  (* Sorts in the order of `Value.compare`. *)
+  val ascending : 'a list -> 'a list
+
+  (* Sorts by a key, which is computed once for each item. *)
+  val by : ('a -> 'k) -> 'a list -> 'a list
+
+  (* Sorts, and keeps the first of equal items. *)
+  val unique : ('a * 'a -> order) -> 'a list -> 'a list
+
+  (* Sorts in place. *)
+  val array : ('a * 'a -> order) -> 'a array -> unit
+end
+
+signature LIST_SORT =
+sig
+  (* Sorts by a test of whether the first item belongs after the second, as in SML/NJ's library. *)
+  val sort : ('a * 'a -> bool) -> 'a list -> 'a list
+
+  (* As `Sort.unique`. *)
+  val uniqueSort : ('a * 'a -> order) -> 'a list -> 'a list
+
+  (* Whether no item belongs after the next. *)
+  val sorted : ('a * 'a -> bool) -> 'a list -> bool
+end
+
 local
   fun mergeSort (after : 'a * 'a -> bool, items : 'a list) : 'a list =
     let fun merge (left as x :: xs, right as y :: ys) =
@@ -19,7 +49,7 @@ local
         if compare (x, y) = EQUAL then distinct (compare, x :: rest) else x :: distinct (compare, y :: rest)
     | distinct (_, short) = short
 in
-  structure Sort =
+  structure Sort : SORT =
   struct
     fun sort (compare : 'a * 'a -> order) (items : 'a list) : 'a list =
       mergeSort (fn (x, y) => compare (x, y) = GREATER, items)
@@ -38,7 +68,7 @@ in
       in ignore (foldl put 0 (sort compare (Array.foldr op :: [] items))) end
   end
 
-  structure ListMergeSort =
+  structure ListMergeSort : LIST_SORT =
   struct
     fun sort (after : 'a * 'a -> bool) (items : 'a list) : 'a list = mergeSort (after, items)
     val uniqueSort = Sort.unique
