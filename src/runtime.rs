@@ -115,7 +115,8 @@ impl Runtime {
 }
 
 /// The steps below the calls above, in the terms of `dml_compiler` and `dml_vm`. The command is
-/// built on them. They leave the time limit running, and a [`Value`] is good until the next run.
+/// built on them. They leave the time limit running. A [`Value`] from `evaluate` is good for as long as the
+/// runtime lives, and any other until the next run; using it after that is an error.
 impl Runtime {
     /// The library's primitives are added to those that `config` has.
     pub fn with_config(mut config: Config) -> Runtime {
@@ -208,11 +209,19 @@ impl Runtime {
     }
 
     pub fn apply(&mut self, function: Value, argument: Value) -> Result<Value, Error> {
+        self.check(function).and(self.check(argument))?;
         self.machine.call(function, argument).map_err(|fault| self.failure(fault))
     }
 
     pub fn read<T: DeserializeOwned>(&mut self, value: Value) -> Result<T, Error> {
+        self.check(value)?;
         Ok(convert::from_value(&mut self.machine, value)?)
+    }
+
+    fn check(&self, value: Value) -> Result<(), Error> {
+        let complaint =
+            || Error::Usage(String::from("the value is another runtime's, or is from before the latest run"));
+        self.machine.is_current(value).then_some(()).ok_or_else(complaint)
     }
 
     /// The visible names that start with `prefix`.

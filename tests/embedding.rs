@@ -124,3 +124,20 @@ fn files_are_out_of_reach_unless_granted() {
     let mut granted = Runtime::builder().file_access(true).build();
     assert!(granted.eval::<String>(&read).unwrap().contains("[package]"));
 }
+
+#[test]
+fn a_value_that_is_kept_across_a_run_is_right_or_refused() {
+    let mut runtime = dml::Runtime::default();
+    let pair = runtime.evaluate("fn n => (n, List.tabulate (n, Int.toString))").unwrap();
+    let texts = runtime.evaluate("List.tabulate (2, Int.toString)").unwrap();
+    let two = runtime.evaluate("2").unwrap();
+    let result = runtime.apply(pair, two).unwrap();
+    assert_eq!(runtime.read::<(u32, Vec<String>)>(result).unwrap(), (2, vec!["0".into(), "1".into()]));
+    let made = runtime.machine().new_string(b"made by the host");
+
+    runtime.load("garbage.dml", "val _ = List.tabulate (1000000, fn n => [n])").unwrap();
+    assert_eq!(runtime.read::<Vec<String>>(texts).unwrap(), ["0", "1"]);
+    assert!(matches!(runtime.read::<String>(made), Err(dml::Error::Usage(_))));
+    assert!(matches!(runtime.apply(pair, result), Err(dml::Error::Usage(_))));
+    assert!(matches!(dml::Runtime::default().read::<Vec<String>>(texts), Err(dml::Error::Usage(_))));
+}

@@ -119,7 +119,7 @@ fn run(line: CommandLine) -> Result<(), Error> {
         None if line.eval.is_none() => &line.files[..],
         _ => &[],
     };
-    let mut cluster = (!files.is_empty()).then(dml_vm::workers::Cluster::join);
+    let mut cluster = (!files.is_empty()).then(dml_vm::Cluster::join);
     if let Some(cluster) = cluster.as_mut().filter(|cluster| cluster.is_helper()) {
         return ranks::help(cluster, files, config);
     }

@@ -1,8 +1,7 @@
 //! What the ranks other than 0 do under `mpirun`.
 
 use dml::{Error, Runtime};
-use dml_vm::Config;
-use dml_vm::workers::Cluster;
+use dml_vm::{Cluster, Config};
 use std::path::PathBuf;
 use std::sync::Arc;
 

@@ -49,8 +49,8 @@ pub static PRIMITIVES: &[Primitive] = &[
     Primitive::effect("OS.getDir", 0, |vm, _| on_system(vm, env::current_dir, new_path)),
     Primitive::effect("OS.tmpName", 0, |vm, _| on_system(vm, temporary_file, new_path)),
     Primitive::effect("OS.getEnv", 1, |vm, args| {
-        let name = OsStr::from_bytes(vm.string(args[0])?);
-        vm.note_input(Source::Variable, name);
+        let name = OsStr::from_bytes(vm.string(args[0])?).to_owned();
+        vm.note_input(Source::Variable, &name);
         let content = env::var_os(name).filter(|_| vm.config.file_access);
         let content = content.map(|content| vm.new_string(content.as_bytes()));
         Ok(vm.new_option(content))

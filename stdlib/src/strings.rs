@@ -14,10 +14,10 @@ pub static PRIMITIVES: &[Primitive] = &[
         Ok(vm.new_list(&chars))
     }),
     Primitive::pure("String.substring", 3, |vm, args| {
-        let text = vm.string(args[0])?;
-        let start = vm.index(args[1], text.len() + 1)?;
-        let count = vm.index(args[2], text.len() - start + 1)?;
-        Ok(vm.new_string(&text[start..start + count]))
+        let size = vm.string(args[0])?.len();
+        let start = vm.index(args[1], size + 1)?;
+        let count = vm.index(args[2], size - start + 1)?;
+        vm.substring(args[0], start..start + count)
     }),
     Primitive::pure("String.find", 3, find),
     Primitive::pure("String.escape", 1, |vm, args| escape(vm, args[0], sml_escape)),
@@ -36,9 +36,8 @@ pub static PRIMITIVES: &[Primitive] = &[
 ];
 
 fn concat(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let parts = vm.list(args[0])?.into_iter().map(|part| vm.string(part)).collect::<Outcome<Vec<_>>>()?;
-    vm.reserve(parts.iter().map(|part| part.len()).sum())?;
-    Ok(vm.new_string(&parts.concat()))
+    let parts = vm.list(args[0])?;
+    vm.concatenate(&parts)
 }
 
 fn pack(vm: &mut Machine, items: Value, byte_of: impl Fn(&mut Machine, Value) -> Outcome<u8>) -> Outcome {
@@ -49,15 +48,17 @@ fn pack(vm: &mut Machine, items: Value, byte_of: impl Fn(&mut Machine, Value) ->
 fn unpack(vm: &mut Machine, text: Value, item_of: impl Fn(&mut Machine, u8) -> Value) -> Outcome<Vec<Value>> {
     /// A list cell, and the item's place in the result.
     const BYTES_PER_ITEM: usize = 32;
-    let text = vm.string(text)?;
+    let text = vm.string(text)?.to_vec();
     vm.reserve(text.len() * BYTES_PER_ITEM)?;
     Ok(text.iter().map(|&byte| item_of(vm, byte)).collect())
 }
 
 /// Where a string first occurs in a text at or after an index, or ~1.
 fn find(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let (text, wanted) = (vm.string(args[0])?, vm.string(args[1])?);
-    let start = vm.index(args[2], text.len() + 1)?;
+    let size = vm.string(args[0])?.len();
+    vm.string(args[1])?;
+    let start = vm.index(args[2], size + 1)?;
+    let (text, wanted) = (vm.bytes(args[0]), vm.bytes(args[1]));
     let found = match wanted {
         [byte] => memchr::memchr(*byte, &text[start..]),
         _ => memchr::memmem::find(&text[start..], wanted),

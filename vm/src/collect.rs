@@ -4,77 +4,62 @@
 //! heap, so a minor collection visits only the spaces that were touched since the last one.
 
 use crate::fault::Fault;
-use crate::machine::Machine;
-use crate::spaces::{SpaceId, Spaces, handle};
+use crate::heap::{Pass, Visit};
+use crate::space::{SpaceId, Spaces, handle};
 use crate::value::Value;
-
-pub(crate) type Visit<'a> = &'a mut dyn FnMut(&mut Value);
-
-/// One pass over the roots.
-#[derive(Clone, Copy)]
-pub(crate) struct Pass {
-    /// Tables that clones share note it, so as to be visited once.
-    pub number: u64,
-    pub young_only: bool,
-}
+use crate::workers::Worker;
 
 const SMALLEST_MAJOR: usize = 16 << 20;
-/// Making this much of spaces counts as filling the nursery.
-const SPACE_BYTES_PER_MINOR: usize = 4 << 20;
 
-#[derive(Default)]
 pub(crate) struct Collector {
     passes: u64,
     live_after_major: usize,
-    space_bytes_after_minor: usize,
+    /// Collect at every chance, to find missed roots.
+    is_stressed: bool,
 }
 
-impl Machine {
-    fn pass(&mut self, young_only: bool) -> Pass {
-        self.collector.passes += 1;
-        Pass { number: self.collector.passes, young_only }
+impl Collector {
+    pub fn new(is_stressed: bool) -> Collector {
+        Collector { passes: 0, live_after_major: 0, is_stressed }
     }
 
-    pub(crate) fn note_space_growth(&mut self) {
-        self.heap.wants_collection |=
-            self.spaces.bytes > self.collector.space_bytes_after_minor + SPACE_BYTES_PER_MINOR;
+    fn pass(&mut self, young_only: bool) -> Pass {
+        self.passes += 1;
+        Pass { number: self.passes, young_only }
     }
 
     /// No thread may be on the stack. `running` is the one that was.
-    pub(crate) fn collect(&mut self, running: &mut Value) -> Result<(), Fault> {
-        self.collect_young(running);
-        let used = |vm: &Machine| vm.heap.old_bytes() + vm.spaces.bytes;
-        let (live, limit) = (self.collector.live_after_major, self.config.memory_limit);
+    pub(crate) fn collect(&mut self, vm: &mut Worker, running: &mut Value) -> Result<(), Fault> {
+        self.collect_young(vm, running);
+        let used = |vm: &Worker| vm.heap.old_bytes() + vm.spaces.bytes;
+        let (live, limit) = (self.live_after_major, vm.limits.memory);
         let due = (live * 5 / 2).max(live + SMALLEST_MAJOR).min(limit.max(live + live / 8));
-        let stress_period = 1 + (used(self) >> 6) as u64;
-        let stressed =
-            self.config.stress_collector && self.statistics.minor_collections.is_multiple_of(stress_period);
-        if used(self) > due || stressed {
-            self.collect_old(running);
-            self.collector.live_after_major = used(self);
+        let stress_period = 1 + (used(vm) >> 6) as u64;
+        let stressed = self.is_stressed && vm.statistics.minor_collections.is_multiple_of(stress_period);
+        if used(vm) > due || stressed {
+            self.collect_old(vm, running);
+            self.live_after_major = used(vm);
         }
-        self.collector.space_bytes_after_minor = self.spaces.bytes;
-        if self.collector.live_after_major > limit {
-            self.collector.live_after_major = 0;
+        vm.spaces.bytes_after_collection = vm.spaces.bytes;
+        if self.live_after_major > limit {
+            self.live_after_major = 0;
             return Err(Fault::MemoryLimit);
         }
         Ok(())
     }
 
     /// The spaces that are alive whether or not a program holds them.
-    fn working_spaces(&self) -> Vec<SpaceId> {
-        self.scheduler.ready.iter().copied().chain([self.spaces.current]).collect()
+    fn working_spaces(vm: &Worker) -> Vec<SpaceId> {
+        vm.ready.iter().copied().chain([vm.spaces.current]).collect()
     }
 
-    fn collect_young(&mut self, running: &mut Value) {
-        self.statistics.minor_collections += 1;
-        let (pass, working) = (self.pass(true), self.working_spaces());
-        let Machine { heap, spaces, scheduler, trail, workers, .. } = self;
+    fn collect_young(&mut self, vm: &mut Worker, running: &mut Value) {
+        vm.statistics.minor_collections += 1;
+        let (pass, working) = (self.pass(true), Collector::working_spaces(vm));
+        let (heap, spaces, mut visit_layers) = vm.roots();
         let mut promote = |value: &mut Value| *value = heap.promote(*value);
         promote(running);
-        scheduler.visit(&mut promote);
-        trail.visit(pass, &mut promote);
-        workers.visit(&mut promote);
+        visit_layers(pass, &mut promote);
         for id in working {
             heap.promote(spaces[id].handle);
         }
@@ -99,15 +84,13 @@ impl Machine {
         spaces.touch_path();
     }
 
-    fn collect_old(&mut self, running: &mut Value) {
-        self.statistics.major_collections += 1;
-        let (marking, moving, working) = (self.pass(false), self.pass(false), self.working_spaces());
-        let Machine { heap, spaces, scheduler, trail, workers, .. } = self;
+    fn collect_old(&mut self, vm: &mut Worker, running: &mut Value) {
+        vm.statistics.major_collections += 1;
+        let (marking, moving, working) = (self.pass(false), self.pass(false), Collector::working_spaces(vm));
+        let (heap, spaces, mut visit_layers) = vm.roots();
         let mut visit_roots = |spaces: &mut Spaces, pass: Pass, visit: Visit| {
             visit(running);
-            scheduler.visit(visit);
-            trail.visit(pass, visit);
-            workers.visit(visit);
+            visit_layers(pass, visit);
             spaces[Spaces::TOP].visit(pass, visit);
         };
         let mut marker = heap.start_marking();

@@ -4,17 +4,16 @@
 //! has. A program that does not notice is ended almost at once.
 
 use crate::fault::Fault;
-use crate::machine::{Config, Machine};
-use crate::primitive::{Outcome, Stop};
-use crate::value::Value;
+use crate::outcome::{Outcome, Stop};
 use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 const TIME_TO_NOTICE: Duration = Duration::from_millis(100);
 const TIME_TO_REPORT: Duration = Duration::from_secs(2);
-const LARGEST_SPECULATION: usize = 1 << 20;
+
 /// Below this, even dividing takes only some milliseconds.
 const LONG_OPERATION_BITS: u64 = 1 << 19;
 
@@ -46,6 +45,11 @@ impl Interrupt {
         self.noticed.load(Relaxed)
     }
 
+    pub(crate) fn clear(&self) {
+        self.requested.store(false, Relaxed);
+        self.noticed.store(false, Relaxed);
+    }
+
     /// Requests it after a delay, unless the result is dropped first.
     fn request_after(&self, delay: Duration) -> Sender<()> {
         let (cancel, cancelled) = bounded(0);
@@ -67,6 +71,11 @@ enum Stage {
 }
 
 pub(crate) struct Limits {
+    /// In bytes.
+    pub memory: usize,
+    time: Option<Duration>,
+    /// What the host and the other workers hold.
+    pub interrupt: Interrupt,
     started: Instant,
     stage: Stage,
     /// Ends the current stage. The solver polls it too.
@@ -75,10 +84,24 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    pub fn start(config: &Config) -> Limits {
-        let alarm = config.interrupt.clone();
-        let timer = config.time_limit.map(|limit| alarm.request_after(limit));
-        Limits { started: Instant::now(), stage: Stage::Running, alarm, timer }
+    pub fn start(memory: usize, time: Option<Duration>, interrupt: Interrupt) -> Limits {
+        let alarm = interrupt.clone();
+        let timer = time.map(|limit| alarm.request_after(limit));
+        Limits { memory, time, interrupt, started: Instant::now(), stage: Stage::Running, alarm, timer }
+    }
+
+    /// The alarm has been noticed, and the program gets a moment to do so too.
+    pub fn strike(&mut self) {
+        self.interrupt.noticed.store(true, Relaxed);
+        self.enter(Stage::Struck, TIME_TO_NOTICE);
+    }
+
+    /// The program has asked about the limit. If that has struck, it now gets time to report.
+    #[inline]
+    pub fn allow_report(&mut self) {
+        if self.stage == Stage::Struck {
+            self.enter(Stage::Reporting, TIME_TO_REPORT);
+        }
     }
 
     fn enter(&mut self, stage: Stage, length: Duration) {
@@ -89,53 +112,13 @@ impl Limits {
     pub fn has_struck(&self) -> bool {
         self.stage > Stage::Running
     }
-}
-
-impl Machine {
-    /// Forgets an interrupt, and starts the time limit again.
-    pub fn reset_limits(&mut self) {
-        self.config.interrupt.requested.store(false, Relaxed);
-        self.config.interrupt.noticed.store(false, Relaxed);
-        self.limits = Limits::start(&self.config);
-        self.warnings().forget_errors();
-    }
-
-    /// Whether the time limit or an interrupt has struck. The caller then gets time to report.
-    #[inline]
-    pub fn limit_reached(&mut self) -> bool {
-        if self.limits.stage == Stage::Running && self.limits.alarm.is_requested() {
-            self.strike();
-        }
-        if self.limits.stage == Stage::Struck {
-            self.limits.enter(Stage::Reporting, TIME_TO_REPORT);
-        }
-        self.limits.has_struck()
-    }
 
     pub fn time_left(&self) -> Option<Duration> {
-        self.config.time_limit.map(|limit| limit.saturating_sub(self.limits.started.elapsed()))
+        self.time.map(|limit| limit.saturating_sub(self.started.elapsed()))
     }
 
-    #[cold]
-    fn strike(&mut self) {
-        self.config.interrupt.noticed.store(true, Relaxed);
-        self.limits.enter(Stage::Struck, TIME_TO_NOTICE);
-        self.wake_all_askers();
-    }
-
-    pub(crate) fn limit_fault(&self) -> Fault {
+    pub fn fault(&self) -> Fault {
         if self.time_left() == Some(Duration::ZERO) { Fault::TimeLimit } else { Fault::Interrupted }
-    }
-
-    #[inline]
-    pub(crate) fn check_alarm(&mut self) -> Result<(), Fault> {
-        if self.limits.alarm.is_requested() {
-            if self.limits.has_struck() {
-                return Err(self.limit_fault());
-            }
-            self.strike();
-        }
-        Ok(())
     }
 
     /// Does arithmetic on integers of this many bits. One long operation cannot be cut short, so it runs on
@@ -151,7 +134,7 @@ impl Machine {
         let (done, result) = bounded(1);
         let out_of_memory = || Stop::Halt(Box::new(Fault::MemoryLimit));
         std::thread::Builder::new().spawn(move || drop(done.send(job()))).map_err(|_| out_of_memory())?;
-        while !self.limits.alarm.is_requested() {
+        while !self.alarm.is_requested() {
             match result.recv_timeout(TIME_TO_NOTICE / 10) {
                 Ok(result) => return Ok(result),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -159,16 +142,5 @@ impl Machine {
             }
         }
         Err(Stop::Retry)
-    }
-
-    /// To be called before making something of a size that the program chose.
-    pub fn reserve(&mut self, bytes: usize) -> Outcome<()> {
-        if bytes > LARGEST_SPECULATION && self.is_speculating() {
-            // The branch may never be taken, so `tell` waits for it to be decided.
-            return Err(Stop::Wait(Value::UNIT));
-        }
-
-        let too_much = bytes > self.config.memory_limit.min(8 * u32::MAX as usize);
-        if too_much { Err(Stop::Halt(Box::new(Fault::MemoryLimit))) } else { Ok(()) }
     }
 }

@@ -7,11 +7,15 @@ use std::sync::LazyLock;
 
 /// The main machine's data may take one part in this many, and all other workers' together one in that many.
 const MAIN_SHARE: usize = 3;
+
 const WORKERS_SHARE: usize = 8;
+
 /// For a table that grows with the program's code.
 const TABLE_SHARE: usize = 256;
+
 /// The allocator reserves 64 MB for each thread, and a worker's stacks and tables come on top.
 const BYTES_PER_WORKER: usize = 512 << 20;
+
 /// A heap may overshoot its limit between two collections.
 const HEAP_SLACK: usize = 16 << 20;
 

@@ -10,11 +10,12 @@
 //!
 //! So one mask tells whether an instruction may have to wait, without touching memory.
 
-use crate::heap::Object;
 use dml_compiler::bytecode::{ConId, con};
 
-/// A value of a running program. Objects move between instructions, so a `Value` held by Rust code
-/// is good only until the machine runs again; [`crate::Machine::pin`] keeps one for longer.
+/// A value of a running program.
+///
+/// Inside a primitive it may be the address of an object, and must not be kept once the primitive has returned.
+/// Outside a run a machine gives out checked handles instead, which are good until it runs again.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[repr(transparent)]
 pub struct Value(pub(crate) u64);
@@ -32,6 +33,9 @@ pub(crate) enum Atom {
     Empty = 0x2a,
     /// Stands for a part of a value that a match does not need; it fails every test.
     Irrelevant = 0x32,
+    /// What a host holds in place of an object, and of a global; see `machine::handles`.
+    Handle = 0x3a,
+    GlobalHandle = 0x52,
 }
 
 /// A value that is an index into a table of the space at some depth above the current one.
@@ -56,6 +60,8 @@ pub(crate) struct Local {
 }
 
 impl Value {
+    /// The low byte of a handle for an object that may be undetermined.
+    pub(crate) const OPEN_HANDLE: u8 = 0x26;
     pub const UNIT: Value = Value::atom(Atom::Unit, 0);
     pub const FALSE: Value = Value::nullary(con::FALSE);
     pub const TRUE: Value = Value::nullary(con::TRUE);
@@ -85,7 +91,7 @@ impl Value {
         Value::atom(Atom::Char, byte as u32)
     }
 
-    /// An integer known to fit 63 bits; [`crate::Machine::new_int`] takes any.
+    /// An integer known to fit 63 bits; [`crate::machine::Machine::new_int`] takes any.
     pub const fn small(number: i64) -> Value {
         Value((number as u64) << 1 | 1)
     }
@@ -144,17 +150,10 @@ impl Value {
         };
         Some(Local { table, depth: (self.0 as u32 >> 8) as usize, index: (self.0 >> 32) as u32 })
     }
+}
 
-    pub(crate) fn as_object(self) -> Option<Object> {
-        self.is_pointer().then(|| Object::at(self.0 & !7))
-    }
-
-    pub(crate) fn as_kind(self, kind: crate::heap::Kind) -> Option<Object> {
-        self.as_object().filter(|object| object.kind() == kind)
-    }
-
-    /// For a slot that the machine itself filled with an object.
-    pub(crate) fn object(self) -> Object {
-        self.as_object().expect("the slot holds an object")
+impl Local {
+    pub fn value(self) -> Value {
+        Value::local(self.table, self.depth, self.index)
     }
 }

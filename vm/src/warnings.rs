@@ -1,8 +1,8 @@
 //! Warnings about a running program. Each is given once for its place, whichever worker meets it.
 
 use crate::fault::Fault;
+use crate::outcome::{Outcome, Stop};
 use crate::output::Output;
-use crate::primitive::{Outcome, Stop};
 use dml_compiler::bytecode::Source;
 use dml_compiler::{Diagnostic, Severity};
 use parking_lot::Mutex;

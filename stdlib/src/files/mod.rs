@@ -80,8 +80,8 @@ fn output_fault(error: io::Error) -> Stop {
 }
 
 fn print(vm: &mut Machine, text: Value) -> Outcome<()> {
-    let text = vm.string(text)?;
-    vm.config.output.write(text).map_err(output_fault)
+    vm.string(text)?;
+    vm.config.output.write(vm.bytes(text)).map_err(output_fault)
 }
 
 pub fn flush_output(vm: &mut Machine) -> Outcome<()> {
@@ -136,16 +136,16 @@ fn open_stream(path: &Path, mode: &str, content: Option<u64>) -> io::Result<Stre
 
 /// Gives `false` if the stream is closed.
 fn write(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let text = vm.string(args[1])?;
+    vm.string(args[1])?;
     let written = match vm.int(args[0])? {
         STDOUT => print(vm, args[1]).map(Ok)?,
         STDERR => {
             // The two streams often end up in one place, where their order should be the program's.
             flush_output(vm)?;
-            io::stderr().write_all(text)
+            io::stderr().write_all(vm.bytes(args[1]))
         }
         number => match stream(vm, number)?.as_deref() {
-            Some(Stream::Output { writer, .. }) => writer.lock().write_all(text),
+            Some(Stream::Output { writer, .. }) => writer.lock().write_all(vm.bytes(args[1])),
             Some(Stream::Input { .. }) => return Err(wrong_direction(vm, "an output", "an input")),
             None => return Ok(Value::FALSE),
         },

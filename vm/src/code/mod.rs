@@ -5,20 +5,19 @@ mod joins;
 mod liveness;
 mod load;
 mod shapes;
-mod stubs;
+pub(crate) mod stubs;
 
 pub(crate) use liveness::{Moment, Registers};
 pub(crate) use stubs::Stub;
 
 use crate::heap::Static;
-use crate::primitive::Primitive;
 use dml_compiler::bytecode::{
     Constructor, Function, FunctionId, GlobalId, Instr, Label, MatchTable, Reg, Source, Span, Unit,
 };
 use flow::Graph;
 use joins::Joins;
 use liveness::Liveness;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -85,7 +84,6 @@ pub(crate) struct Program {
     pub globals: Vec<Static>,
     /// Those that hold a variable until their declaration has run.
     pub expected_globals: FxHashSet<GlobalId>,
-    pub primitives: FxHashMap<&'static str, Primitive>,
     /// The stubs, then the functions.
     routines: Vec<Rc<Routine>>,
     places: Vec<Place>,

@@ -7,16 +7,27 @@ use crate::value::{Atom, Value};
 use dml_compiler::bytecode::{ArithOp, CompareOp};
 
 pub(super) const ADD: u8 = ArithOp::Add as u8;
+
 pub(super) const SUB: u8 = ArithOp::Sub as u8;
+
 pub(super) const MUL: u8 = ArithOp::Mul as u8;
+
 pub(super) const DIV: u8 = ArithOp::Div as u8;
+
 pub(super) const MOD: u8 = ArithOp::Mod as u8;
+
 pub(super) const DIVIDE: u8 = ArithOp::Divide as u8;
+
 pub(super) const EQ: u8 = CompareOp::Eq as u8;
+
 pub(super) const NE: u8 = CompareOp::Ne as u8;
+
 pub(super) const LT: u8 = CompareOp::Lt as u8;
+
 pub(super) const LE: u8 = CompareOp::Le as u8;
+
 pub(super) const GT: u8 = CompareOp::Gt as u8;
+
 pub(super) const GE: u8 = CompareOp::Ge as u8;
 
 /// On tagged integers.
@@ -55,8 +66,11 @@ unsafe fn right_operand<const CONSTANT: bool>(s: &State, register: u16) -> u64 {
 
 /// What follows an instruction, and is done along with it.
 pub(super) const THEN_NEXT: u8 = 0;
+
 pub(super) const THEN_RETURN: u8 = 1;
+
 pub(super) const THEN_CALL: u8 = 2;
+
 pub(super) const THEN_JUMP_BACK: u8 = 3;
 
 handler! {

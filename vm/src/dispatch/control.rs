@@ -1,14 +1,18 @@
 //! Handlers that call, return, jump and test.
 
+use super::Exit;
 use super::equality::order_strings;
 use super::state::{field, has_header, has_kind, header_of, is_object, is_open};
-use super::{Cell, Exit};
 use crate::heap::{Kind, header};
+use crate::processor::Cell;
 use crate::value::{Atom, Value};
 
 handler! { #[cold] #[inline(never)] fn slow(s) { s.exit(Exit::Slow) } }
+
 handler! { #[cold] #[inline(never)] fn pause(s) { s.exit(Exit::Pause) } }
+
 handler! { fn primitive(s) { s.exit(Exit::Primitive) } }
+
 handler! { fn underflow(s) { s.exit(Exit::Underflow) } }
 
 handler! {
@@ -19,6 +23,7 @@ handler! {
 }
 
 handler! { fn jump(s) { s.go(s.cell().word as *const Cell) } }
+
 handler! { fn jump_back(s) { s.go_around(s.cell().word as *const Cell) } }
 
 handler! {
@@ -126,6 +131,7 @@ handler! {
 }
 
 handler! { fn return_register(s) { s.return_with(s.get(s.cell().a)) } }
+
 handler! { fn return_atom(s) { s.return_with(s.cell().word) } }
 
 handler! {

@@ -6,8 +6,11 @@ use crate::heap::{Kind, header};
 use crate::value::{Atom, Table, Value};
 
 handler! { fn copy(s) { s.give(s.get(s.cell().b)) } }
+
 handler! { fn atom(s) { s.give(s.cell().word) } }
+
 handler! { fn get_static(s) { s.give(*(s.cell().word as *const u64)) } }
+
 handler! { fn captured(s) { s.give(*field(s.get(0), s.cell().b.into())) } }
 
 handler! {
@@ -125,7 +128,7 @@ handler! {
 
 handler! {
     fn new_ref(s) {
-        let header = (*s.vm).core.writable_ref;
+        let header = s.layers().core.writable_ref;
         ensure!(s, header != 0 && s.has_room(2));
         let object = s.allocate(header, 2);
         (*field(object, 0), *field(object, 1)) = (s.get(s.cell().b), Value::EMPTY.0);
@@ -136,7 +139,7 @@ handler! {
 handler! {
     fn get_ref(s) {
         let object = s.get(s.cell().b);
-        if !(is_object(object) && header_of(object) as u8 == (*s.vm).core.readable_ref) {
+        if !(is_object(object) && header_of(object) as u8 == s.layers().core.readable_ref) {
             std::hint::cold_path();
             return s.pass(get_in_space::<false>);
         }
@@ -148,7 +151,7 @@ handler! {
     /// One comparison covers the type, and references that are situated, trailed or watched.
     fn set_ref(s) {
         let object = s.get(s.cell().b);
-        if !(has_header(object, (*s.vm).core.writable_ref) && s.store(field(object, 0), s.get(s.cell().c))) {
+        if !(has_header(object, s.layers().core.writable_ref) && s.store(field(object, 0), s.get(s.cell().c))) {
             std::hint::cold_path();
             return s.pass(set_ref_in_space);
         }
@@ -165,7 +168,7 @@ fn is_below(index: u64, len: u64) -> bool {
 handler! {
     fn get_item<const KIND: u8>(s) {
         let (object, index) = (s.get(s.cell().b), s.get(s.cell().c));
-        let readable = if KIND == Kind::Array as u8 { (*s.vm).core.readable_array } else { KIND };
+        let readable = if KIND == Kind::Array as u8 { s.layers().core.readable_array } else { KIND };
         if !(is_object(object) && header_of(object) as u8 == readable && is_below(index, header_of(object) >> 32)) {
             std::hint::cold_path();
             return s.pass(get_in_space::<true>);
@@ -177,7 +180,7 @@ handler! {
 handler! {
     fn set_item(s) {
         let (object, index) = (s.get(s.cell().b), s.get(s.cell().c));
-        let writable = is_object(object) && header_of(object) as u32 == (*s.vm).core.writable_array;
+        let writable = is_object(object) && header_of(object) as u32 == s.layers().core.writable_array;
         let within = writable && is_below(index, header_of(object) >> 32);
         if !(within && s.store(field(object, (index >> 1) as usize), s.get(s.cell().d))) {
             std::hint::cold_path();
@@ -209,8 +212,8 @@ handler! {
 handler! {
     #[inline(never)]
     fn set_ref_in_space(s) {
-        let is_traced = (*s.vm).core.readable_ref == 0;
-        if !is_traced && (*s.vm).try_assign_local(Value(s.get(s.cell().b)), Value(s.get(s.cell().c))) {
+        let is_traced = s.layers().core.readable_ref == 0;
+        if !is_traced && s.layers().try_assign_local(Value(s.get(s.cell().b)), Value(s.get(s.cell().c))) {
             return s.give(Value::UNIT.0);
         }
         s.pass(super::control::primitive)

@@ -4,11 +4,12 @@
 //! be jumped to, and addresses stay one to one with the bytecode.
 
 use super::arithmetic::{self as numbers, *};
-use super::{Cell, Handler, PrimitiveCall, control, data};
+use super::{Handler, control, data};
 use crate::code::{Routine, Stub};
 use crate::heap::{Kind, header};
-use crate::machine::Machine;
-use crate::primitive::{MAX_ARITY, Primitive};
+use crate::layer::rests_on;
+use crate::outcome::{Effect, MAX_ARITY};
+use crate::processor::{Cell, PrimitiveCall, Processor};
 use crate::value::Value;
 use dml_compiler::bytecode::{ArithOp, Callee, CompareOp, Constant, FunctionId, Instr, Label, Operand, Reg};
 
@@ -31,7 +32,7 @@ macro_rules! choose {
 
 fn cell(handler: Handler, registers: &[Reg], word: u64) -> Cell {
     let at = |index| registers.get(index).copied().unwrap_or(0);
-    Cell { handler, a: at(0), b: at(1), c: at(2), d: at(3), word }
+    Cell { handler: handler as *const (), a: at(0), b: at(1), c: at(2), d: at(3), word }
 }
 
 fn operand(operand: Operand) -> (bool, Reg, u64) {
@@ -116,8 +117,31 @@ impl<'a> Site<'a> {
     }
 }
 
-impl Machine {
-    pub(crate) fn thread_code(&mut self, routine: &Routine) {
+/// What the code needs to know of a primitive.
+#[derive(Clone, Copy)]
+pub(crate) struct Signature {
+    /// Its place in the machine's table.
+    pub index: u32,
+    pub arity: usize,
+    pub effect: Effect,
+}
+
+/// The machine's primitives by name. One without a name stands in for any that it lacks.
+pub(crate) type Signatures = rustc_hash::FxHashMap<&'static str, Signature>;
+
+struct Lowerer<'a> {
+    processor: &'a mut Processor,
+    primitives: &'a Signatures,
+}
+rests_on!(Lowerer<'_>, processor: Processor);
+
+/// Fills the routine's cells.
+pub(crate) fn thread_code(processor: &mut Processor, primitives: &Signatures, routine: &Routine) {
+    Lowerer { processor, primitives }.fill(routine);
+}
+
+impl Lowerer<'_> {
+    fn fill(&mut self, routine: &Routine) {
         let function = routine.function();
         let mut cells = vec![cell(control::slow, &[function.arity], 0)];
         cells.extend(
@@ -333,15 +357,10 @@ impl Machine {
     }
 
     fn lower_primitive(&mut self, dst: Reg, name: &str, args: &[Reg]) -> Cell {
-        const MISSING: Primitive = Primitive::effect("", 0, |vm, _| {
-            Err(vm.exception(
-                dml_compiler::bytecode::con::FAIL,
-                "this machine lacks a primitive that the program uses",
-            ))
-        });
-        let known = self.program.primitives.get(name).filter(|primitive| primitive.arity == args.len());
-        let Primitive { run, effect, name, arity } = *known.unwrap_or(&MISSING);
-        let mut call = PrimitiveCall { name, run, effect, dst, count: arity as u8, args: [0; MAX_ARITY] };
+        let known = self.primitives.get_key_value(name).filter(|(_, known)| known.arity == args.len());
+        let (&name, &Signature { index, arity, effect }) =
+            known.unwrap_or_else(|| (&"", &self.primitives[""]));
+        let mut call = PrimitiveCall { name, index, effect, dst, count: arity as u8, args: [0; MAX_ARITY] };
         call.args[..arity].copy_from_slice(&args[..arity]);
         self.core.calls.push(call);
         cell(primitive_handler(name), &[&[dst], args].concat(), self.core.calls.len() as u64 - 1)

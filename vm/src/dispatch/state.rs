@@ -3,9 +3,10 @@
 //! Every method is inlined, and is safe under the facts that `handler!` lists.
 #![allow(unsafe_op_in_unsafe_fn)]
 
-use super::{Cell, Exit, Handler};
+use super::{Exit, Handler};
 use crate::heap::{Kind, header};
-use crate::machine::Machine;
+use crate::processor::Cell;
+use crate::store::Store;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -13,7 +14,7 @@ pub(super) struct State {
     pub pc: *const Cell,
     pub fp: *mut Value,
     pub hp: *mut u64,
-    pub vm: *mut Machine,
+    pub vm: *mut Store,
     pub fuel: isize,
 }
 
@@ -66,6 +67,11 @@ impl Cell {
 
 impl State {
     #[inline(always)]
+    pub unsafe fn layers<'a>(&self) -> &'a mut Store {
+        &mut *self.vm
+    }
+
+    #[inline(always)]
     pub unsafe fn cell(&self) -> &'static Cell {
         &*self.pc
     }
@@ -92,7 +98,7 @@ impl State {
         #[cfg(unoptimised)]
         return self.exit(Exit::Continue);
         #[cfg(not(unoptimised))]
-        self.pass((*to).handler)
+        self.pass(super::handler_of(to))
     }
 
     #[inline(always)]
@@ -134,7 +140,7 @@ impl State {
     pub unsafe fn call(mut self, entry: *const Cell) -> Exit {
         self.fp = self.fp.add(self.cell().b.into());
         *self.fp.sub(1) = Value(self.pc as u64 | 1);
-        if self.fp > (*self.vm).core.stack_limit {
+        if self.fp > self.layers().core.stack_limit {
             std::hint::cold_path();
             self.pc = entry;
             return self.pass(super::control::pause);
@@ -151,7 +157,7 @@ impl State {
 
     #[inline(always)]
     pub unsafe fn exit(self, exit: Exit) -> Exit {
-        let vm = &mut *self.vm;
+        let vm = self.layers();
         (vm.core.pc, vm.core.fp, vm.core.fuel, vm.heap.next) = (self.pc, self.fp, self.fuel, self.hp);
         // If the optimiser knew the result, it would call rather than jump here, and callers would need a frame.
         std::hint::black_box(exit)
@@ -159,7 +165,7 @@ impl State {
 
     #[inline(always)]
     pub unsafe fn has_room(&self, fields: usize) -> bool {
-        self.hp.wrapping_add(1 + fields) <= (*self.vm).heap.limit
+        self.hp.wrapping_add(1 + fields) <= self.layers().heap.limit
     }
 
     /// Follows `has_room`.
@@ -185,7 +191,7 @@ impl State {
     /// Writes through the barrier, unless its buffer is full.
     #[inline(always)]
     pub unsafe fn store(&self, slot: *mut u64, word: u64) -> bool {
-        let heap = &mut (*self.vm).heap;
+        let heap = &mut self.layers().heap;
         if heap.must_remember(slot.cast(), Value(*slot), Value(word)) {
             let len = heap.remembered.len();
             if len == heap.remembered.capacity() {

@@ -48,7 +48,8 @@ impl Marker {
                 self.reached_spaces.push(object);
             }
             // The first field is taken first, so that a list needs no stack.
-            object.words().iter().rev().for_each(|&word| self.mark(Value(word)));
+            // SAFETY: marking writes no object, and moves none.
+            unsafe { object.words() }.iter().rev().for_each(|&word| self.mark(Value(word)));
         }
     }
 

@@ -12,15 +12,22 @@ mod major;
 mod minor;
 mod object;
 mod region;
+mod roots;
+mod scalars;
 
 pub(crate) use object::{Kind, MAX_TAG, Object, flags, header};
 pub(crate) use region::Region;
+pub(crate) use roots::{Pass, Visit};
+pub use scalars::Word;
+pub(crate) use scalars::{common_width, order_atoms};
 
 use crate::value::Value;
 
 const NURSERY_BYTES: usize = 4 << 20;
+
 /// Larger objects start in the old space, which spares a copy.
 const LARGE_WORDS: usize = 1 << 14;
+
 const MAX_REMEMBERED: usize = 1 << 20;
 
 pub(crate) struct Heap {
@@ -133,6 +140,26 @@ impl Heap {
             at = at.wrapping_add(part.len());
         }
         object.value()
+    }
+
+    /// The bytes of a string. A collection needs the heap for itself, so it cannot move them meanwhile.
+    pub fn bytes(&self, string: Object) -> &[u8] {
+        // SAFETY: the result borrows the heap.
+        unsafe { string.bytes() }
+    }
+
+    /// The words of an object that holds no values, and so never changes.
+    pub fn raw_words(&self, object: Object) -> &[u64] {
+        assert!(!object.holds_values());
+        // SAFETY: the result borrows the heap.
+        unsafe { object.words() }
+    }
+
+    /// A new string of these parts of others.
+    pub fn join(&mut self, parts: &[(Object, std::ops::Range<usize>)]) -> Value {
+        // SAFETY: allocating neither collects nor writes to an older object.
+        let slices = parts.iter().map(|(string, range)| &unsafe { string.bytes() }[range.clone()]);
+        self.allocate_string(&slices.collect::<smallvec::SmallVec<[&[u8]; 4]>>())
     }
 
     /// Whether the word, whatever it is, lies in the nursery's range.

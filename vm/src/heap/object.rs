@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::value::Value;
+use num_bigint::{BigInt, Sign};
 
 /// Discriminants are odd, so that a header differs from the forwarding address that replaces it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -75,7 +76,9 @@ pub(crate) const fn header(kind: Kind, tag: u32, len: usize) -> u64 {
 pub(crate) struct Object(pub(super) *mut u64);
 
 impl Object {
-    pub fn at(address: u64) -> Object {
+    /// # Safety
+    /// An object starts there, and the result is not used after the next collection.
+    pub(super) unsafe fn at(address: u64) -> Object {
         Object(address as *mut u64)
     }
 
@@ -136,30 +139,63 @@ impl Object {
         (0..self.len()).map(move |index| self.get(index))
     }
 
-    pub fn words<'a>(self) -> &'a [u64] {
-        // SAFETY: the words belong to the object, and callers do not write it while they read.
+    /// # Safety
+    /// For as long as `'a` lasts, the object is not written and nothing is collected.
+    pub unsafe fn words<'a>(self) -> &'a [u64] {
+        // SAFETY: the words belong to the object.
         unsafe { std::slice::from_raw_parts(self.0.add(1), self.len()) }
     }
 
-    /// The words of a number as 32-bit digits, least significant first.
-    #[cfg(target_endian = "little")]
-    pub fn digits<'a>(self) -> std::borrow::Cow<'a, [u32]> {
-        // SAFETY: any word is two valid digits, and is aligned for them.
-        unsafe { self.words().align_to::<u32>().1.into() }
-    }
-
-    #[cfg(target_endian = "big")]
-    pub fn digits<'a>(self) -> std::borrow::Cow<'a, [u32]> {
-        self.words().iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect()
-    }
-
-    pub fn bytes<'a>(self) -> &'a [u8] {
+    /// # Safety
+    /// Nothing is collected for as long as `'a` lasts.
+    pub(super) unsafe fn bytes<'a>(self) -> &'a [u8] {
         assert!(self.kind() == Kind::String);
         // SAFETY: a string is immutable, and its tag counts its padding.
         unsafe { std::slice::from_raw_parts(self.0.add(1).cast(), self.len() * 8 - self.tag() as usize) }
     }
 
+    /// Of a string. Bytes that are not UTF-8 are replaced.
+    pub fn to_text(self) -> String {
+        // SAFETY: the bytes are copied at once.
+        String::from_utf8_lossy(unsafe { self.bytes() }).into_owned()
+    }
+
+    /// Of two strings.
+    pub fn compare_bytes(self, other: Object) -> std::cmp::Ordering {
+        // SAFETY: the bytes do not outlive this call.
+        unsafe { self.bytes().cmp(other.bytes()) }
+    }
+
+    /// Of a `Big`.
+    pub fn to_big(self) -> BigInt {
+        let sign = if self.tag() == 1 { Sign::Minus } else { Sign::Plus };
+        // SAFETY: the words are copied at once.
+        let words = unsafe { self.words() };
+        #[cfg(target_endian = "little")]
+        // SAFETY: any word is two valid digits, and is aligned for them.
+        return BigInt::from_slice(sign, unsafe { words.align_to::<u32>().1 });
+        #[cfg(target_endian = "big")]
+        BigInt::new(sign, words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect())
+    }
+
     pub fn real(self) -> f64 {
         f64::from_bits(self.get(0).0)
+    }
+}
+
+impl Value {
+    pub(crate) fn as_object(self) -> Option<Object> {
+        // SAFETY: inside the machine a value is a root, lies in the heap, or was read since the last collection,
+        // which runs only between instructions. A host's values are checked on their way in.
+        self.is_pointer().then(|| unsafe { Object::at(self.0 & !7) })
+    }
+
+    pub(crate) fn as_kind(self, kind: Kind) -> Option<Object> {
+        self.as_object().filter(|object| object.kind() == kind)
+    }
+
+    /// For a slot that the machine itself filled with an object.
+    pub(crate) fn object(self) -> Object {
+        self.as_object().expect("the slot holds an object")
     }
 }

@@ -1,12 +1,11 @@
 //! The overloaded operators, on every type that has them.
 
-use crate::access::{Word, raise};
-use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::Outcome;
-use crate::store::Verdict;
-use crate::tell::Op;
-use crate::value::{Atom, Value};
+use super::Interpreter;
+use crate::ask::Verdict;
+use crate::heap::{common_width, order_atoms};
+use crate::outcome::{Outcome, raise};
+use crate::term::Op;
+use crate::value::Value;
 use dml_compiler::bytecode::{ArithOp, CompareOp, con};
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
@@ -16,13 +15,8 @@ fn symbol(op: ArithOp) -> &'static str {
     ["+", "-", "*", "div", "mod", "/"][op as usize]
 }
 
-/// A literal is as wide as the word that it meets.
-pub(crate) fn common_width(left: Word, right: Word) -> u32 {
-    if left.bits == 32 { right.bits } else { left.bits }
-}
-
-impl Machine {
-    fn mismatch(&mut self, operator: &str, wanted: &str, left: Value, right: Value) -> crate::Stop {
+impl Interpreter {
+    fn mismatch(&mut self, operator: &str, wanted: &str, left: Value, right: Value) -> crate::outcome::Stop {
         let (left, right) = (self.show_briefly(left), self.show_briefly(right));
         self.exception(con::TYPE, &format!("{operator} needs {wanted}, found {left} and {right}"))
     }
@@ -103,7 +97,7 @@ impl Machine {
         } else {
             (left.bits() as f64 * right.bits() as f64).sqrt() as u64
         };
-        self.calculate(bits, move || apply(op, left, right)).map(|result| self.new_big(result))
+        self.limits.calculate(bits, move || apply(op, left, right)).map(|result| self.new_big(result))
     }
 
     /// `~` and `abs`.
@@ -147,12 +141,12 @@ impl Machine {
 
     pub(crate) fn compare(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
         self.note_operands([left, right]);
-        let left = self.deref(left);
-        let right = self.rounded_towards(left, self.deref(right));
+        let (left, right) = (self.deref(left), self.deref(right));
+        let right = self.rounded_towards(left, right);
         if self.is_wishing() { self.compare_in_wish(op, left, right) } else { self.relate(op, left, right) }
     }
 
-    pub(crate) fn relate(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
+    pub(super) fn relate(&mut self, op: CompareOp, left: Value, right: Value) -> Outcome {
         if matches!(op, CompareOp::Eq | CompareOp::Ne) {
             let equal = if let Some((left, right)) = self.reals(left, right) {
                 Value::bool(left == right)
@@ -175,23 +169,4 @@ impl Machine {
         let order = self.order(left, right)?.map(|order| if low == left { order } else { order.reverse() });
         Ok(Value::bool(order.is_some_and(|order| if strict { order.is_lt() } else { order.is_le() })))
     }
-}
-
-/// Orders two integers, words, characters or strings.
-pub(crate) fn order_atoms(left: Value, right: Value) -> Option<Ordering> {
-    fn by<T: Ord>(left: Value, right: Value, read: impl Fn(Value) -> Option<T>) -> Option<Ordering> {
-        Some(read(left)?.cmp(&read(right)?))
-    }
-    by(left, right, Value::as_small)
-        .or_else(|| by(left, right, |value| value.as_kind(Kind::String).map(|string| string.bytes())))
-        .or_else(|| by(left, right, |value| value.as_atom(Atom::Char)))
-        .or_else(|| by(left, right, |value| value.as_word().map(|word| word.value)))
-        .or_else(|| by(left, right, magnitude).filter(|order| order.is_ne()))
-        .or_else(|| by(left, right, Value::as_big))
-}
-
-/// Orders integers of different lengths or signs without reading their digits.
-fn magnitude(integer: Value) -> Option<isize> {
-    let of_big = |big: crate::heap::Object| big.len() as isize * if big.tag() == 1 { -1 } else { 1 };
-    integer.as_small().map(|_| 0).or_else(|| integer.as_kind(Kind::Big).map(of_big))
 }

@@ -1,10 +1,9 @@
 //! What each instruction means, in full. `dispatch` is only a faster way to the same results.
 
-use crate::access::raise;
-use crate::code::flow;
+use super::{Interpreter, Pause};
+use crate::code::{Address, Routine, flow};
 use crate::heap::{Kind, Object};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use crate::outcome::{Outcome, Stop, raise};
 use crate::value::{Atom, Value};
 use dml_compiler::bytecode::{Callee, CompareOp, Instr, Label, Operand, Reg, con};
 use smallvec::SmallVec;
@@ -21,8 +20,8 @@ fn excluded_case<T>() -> Outcome<T> {
     raise(con::SUBSCRIPT)
 }
 
-impl Machine {
-    pub(crate) fn execute(&mut self) -> Outcome<()> {
+impl Interpreter {
+    pub(crate) fn execute(&mut self) -> Outcome<Pause> {
         let address = self.core.address();
         let routine = self.program.routine_at(address).clone();
         let instr = routine.instr(address);
@@ -32,13 +31,21 @@ impl Machine {
                 let value = self.core.get(register);
                 if value.is_open() {
                     self.note_operands([value]);
-                    self.core.set(register, self.deref(value));
-                    self.scheduler.variables_followed = self.scheduler.variables_followed.saturating_add(1);
+                    let followed = self.deref(value);
+                    self.core.set(register, followed);
+                    self.variables_followed = self.variables_followed.saturating_add(1);
                 }
             });
         }
+        if matches!(instr, Instr::Primitive { .. }) {
+            return Ok(Pause::AtPrimitive);
+        }
+        self.perform(&routine, address, instr).and(Ok(Pause::BetweenInstructions))
+    }
+
+    #[inline]
+    fn perform(&mut self, routine: &Routine, address: Address, instr: &Instr) -> Outcome<()> {
         let jump = match *instr {
-            Instr::Primitive { .. } => return self.run_primitive(),
             Instr::Call { callee, base, count, .. } => {
                 return self.call_slowly(
                     callee,
@@ -98,7 +105,8 @@ impl Machine {
                 (function, closure.map_or(Value::EMPTY, |at| self.core.get(at)))
             }
             Callee::Value(register) => {
-                let closure = self.object(self.core.get(register), Kind::Closure, "a function")?;
+                let callee = self.core.get(register);
+                let closure = self.object(callee, Kind::Closure, "a function")?;
                 (closure.tag(), closure.value())
             }
         };
@@ -127,20 +135,23 @@ impl Machine {
         let tuple = argument.as_kind(Kind::Tuple).filter(|tuple| tuple.len() == arity);
         tuple.map(|tuple| tuple.fields().collect()).ok_or_else(|| {
             let name = &self.program.function(function).function().name;
-            self.type_error(&format!("a tuple of {arity} as the argument of {name}"), argument)
+            let expected = format!("a tuple of {arity} as the argument of {name}");
+            self.type_error(&expected, argument)
         })
     }
 
     fn test_or_act(&mut self, instr: &Instr) -> Outcome<Option<Label>> {
         match *instr {
             Instr::SetGlobal { global, src } => {
+                let (slot, value) = (self.program.globals[global as usize], self.core.get(src));
                 if self.program.expected_globals.remove(&global) {
-                    self.unify(self.global(global), self.core.get(src))?;
+                    self.unify(slot.get(), value)?;
                 }
-                self.heap.set_static(self.program.globals[global as usize], self.core.get(src));
+                self.heap.set_static(slot, value);
             }
             Instr::Tie { closure, index, src } => {
-                self.heap.set(self.core.get(closure).object(), 1 + usize::from(index), self.core.get(src));
+                let (closure, value) = (self.core.get(closure).object(), self.core.get(src));
+                self.heap.set(closure, 1 + usize::from(index), value);
             }
             Instr::Untuple { dst, src, count } | Instr::Fields { dst, src, count } => {
                 let whole = self.need(self.core.get(src))?;
@@ -180,13 +191,18 @@ impl Machine {
             Instr::Compare { op, left, right, .. } => {
                 self.compare(op, self.core.get(left), self.operand(right))?
             }
-            Instr::Tuple { ref items, .. } => self.new_tuple(&self.values(items)),
-            Instr::Record { shape, ref items, .. } => self.heap.allocate(
-                Kind::Record,
-                self.program.compiled_shapes[shape as usize],
-                &self.values(items),
-            ),
-            Instr::Construct { con, ref items, .. } => self.new_con(con, &self.values(items)),
+            Instr::Tuple { ref items, .. } => {
+                let items = self.values(items);
+                self.new_tuple(&items)
+            }
+            Instr::Record { shape, ref items, .. } => {
+                let (shape, items) = (self.program.compiled_shapes[shape as usize], self.values(items));
+                self.heap.allocate(Kind::Record, shape, &items)
+            }
+            Instr::Construct { con, ref items, .. } => {
+                let items = self.values(items);
+                self.new_con(con, &items)
+            }
             Instr::ConstructFrom { con, src, .. } => {
                 let (argument, fields) =
                     (self.deref(self.core.get(src)), self.program.constructors[con as usize].fields);
@@ -196,14 +212,16 @@ impl Machine {
                 }
             }
             Instr::Closure { function, ref captures, .. } => {
-                self.new_closure(function, &self.values(captures))
+                let captures = self.values(captures);
+                self.new_closure(function, &captures)
             }
             Instr::NewException { ref name, .. } => {
                 let fields = [Value::count(self.serial() as usize), self.new_string(name.as_bytes())];
                 self.heap.allocate(Kind::Exception, 0, &fields)
             }
             Instr::Packet { exception, src, .. } => {
-                self.heap.allocate(Kind::Packet, 0, &self.values(&[exception, src]))
+                let fields = self.values(&[exception, src]);
+                self.heap.allocate(Kind::Packet, 0, &fields)
             }
             Instr::Select { src, ref label, .. } => self.select(self.core.get(src), label)?,
             Instr::Argument { src, .. } => {
@@ -215,23 +233,6 @@ impl Machine {
             }
             _ => unreachable!("{instr:?} has no value"),
         })
-    }
-
-    /// A constructor's argument as one value.
-    pub(crate) fn argument(&mut self, applied: Object) -> Value {
-        if applied.len() == 1 {
-            applied.get(0)
-        } else {
-            self.heap.allocate_from(Kind::Tuple, 0, applied.fields()).value()
-        }
-    }
-
-    pub(crate) fn field_index(&self, record: Object, label: &str) -> Option<usize> {
-        match record.kind() {
-            Kind::Record => self.program.shapes.labels(record.tag()).iter().position(|known| known == label),
-            Kind::Tuple => label.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < record.len()),
-            _ => None,
-        }
     }
 
     fn select(&mut self, record: Value, label: &str) -> Outcome {
@@ -249,7 +250,7 @@ impl Machine {
 
     /// Gives the label to jump to, if any.
     fn test(&mut self, instr: &Instr) -> Outcome<Option<Label>> {
-        let subject = |vm: &Machine, src: Reg| vm.need(vm.core.get(src));
+        let subject = |vm: &Interpreter, src: Reg| vm.need(vm.core.get(src));
         let passes = match *instr {
             Instr::TestCon { src, con, .. } => subject(self, src)?.constructor() == Some(con),
             Instr::TestLiteral { src, ref value, otherwise } => {

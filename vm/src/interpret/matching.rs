@@ -1,15 +1,15 @@
 //! A match waits only while the store leaves the choice of clause open.
 
+use super::Interpreter;
+use crate::ask::Verdict;
 use crate::code::flow;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
-use crate::store::Verdict;
-use crate::tell::Sort;
+use crate::outcome::{Outcome, Stop};
+use crate::term::Sort;
 use crate::value::Value;
 use dml_compiler::bytecode::{ConId, Constant, Instr, Label, MatchTable, Pattern};
 
-impl Machine {
+impl Interpreter {
     /// The instruction needs `open`. If the clause is decided without it, every value of it leads
     /// to that clause, so the instruction goes on as if it were a value that matches nothing.
     pub(super) fn match_without(

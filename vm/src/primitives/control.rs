@@ -3,12 +3,12 @@
 use crate::code::Stub;
 use crate::fault::Fault;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive, Stop};
-use crate::spaces::Alternatives;
-use crate::tell::{Mode, Op, operands};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, Stop};
+use crate::processor::Mode;
+use crate::space::Alternatives;
+use crate::term::{Op, operands};
 use crate::value::Value;
-use dml_compiler::bytecode::Span;
 use dml_team::checkpoint::inputs::Source;
 use std::time::Duration;
 
@@ -93,14 +93,4 @@ fn position(vm: &mut Machine, args: &[Value]) -> Outcome {
     let function = vm.object(args[0], Kind::Closure, "a function")?.tag();
     let text = vm.position(vm.program.function(function).function().span);
     Ok(vm.new_string(text.as_bytes()))
-}
-
-impl Machine {
-    pub(crate) fn position(&self, span: Span) -> String {
-        self.program.sources.get(span.source as usize).map_or(String::new(), |source| {
-            let line =
-                1 + source.text.bytes().take(span.start as usize).filter(|&byte| byte == b'\n').count();
-            format!("{}:{line}", source.name)
-        })
-    }
 }

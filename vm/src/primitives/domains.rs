@@ -1,11 +1,11 @@
 //! Finite-domain variables: making, reflecting on and branching on them.
 
-use crate::access::raise;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive, Stop};
-use crate::spaces::Objective;
-use crate::tell::{Numbering, Sort};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, Stop, raise};
+use crate::space::Objective;
+use crate::store::Numbering;
+use crate::term::Sort;
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use dml_fd::{
@@ -56,7 +56,7 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
             vm.atomically(|vm| vm.settle(term))?;
             vm.propagate()?;
         }
-        Ok(Value::bool(!matches!(vm.entails(&[(args[0], value)]), crate::store::Verdict::Differ)))
+        Ok(Value::bool(!matches!(vm.entails(&[(args[0], value)]), crate::ask::Verdict::Differ)))
     }),
     Primitive::effect("FD.change", 1, change),
     Primitive::constraint("FD.distinct", 2, distinct),

@@ -1,8 +1,7 @@
 //! Global constraints. The first argument of each is a [`Form`]'s number; indices count from 0.
 
-use crate::access::raise;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, raise};
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use dml_fd::globals::{Automaton, Demand, Global, Indexed, Rectangle, Tuples};

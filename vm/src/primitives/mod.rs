@@ -4,20 +4,18 @@ mod control;
 mod domains;
 mod globals;
 mod learner;
+mod linear;
 mod numbers;
 mod screen;
 mod sequences;
+mod simplex;
 mod spaces;
 mod structure;
 mod variables;
 mod warnings;
+mod workers;
 
-pub(crate) use screen::{Screen, Screened};
-pub(crate) use spaces::RELATIONS;
-
-pub(crate) use learner::reals::LoadedReals;
-
-use crate::primitive::Primitive;
+use crate::machine::Primitive;
 
 pub(crate) const TABLES: &[&[Primitive]] = &[
     control::PRIMITIVES,
@@ -32,7 +30,7 @@ pub(crate) const TABLES: &[&[Primitive]] = &[
     structure::PRIMITIVES,
     variables::PRIMITIVES,
     warnings::PRIMITIVES,
-    crate::reals::PRIMITIVES,
-    crate::reals::SIMPLEX_PRIMITIVES,
-    crate::workers::PRIMITIVES,
+    linear::PRIMITIVES,
+    simplex::PRIMITIVES,
+    workers::PRIMITIVES,
 ];

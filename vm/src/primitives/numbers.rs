@@ -1,10 +1,9 @@
 //! The operations on numbers, words and Booleans that have instructions or terms of their own.
 
-use crate::access::raise;
-use crate::interpret::common_width;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive};
-use crate::tell::Op;
+use crate::heap::common_width;
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, raise};
+use crate::term::Op;
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use num_bigint::BigInt;

@@ -1,26 +1,23 @@
 //! Strings, vectors and arrays.
 
-use crate::access::raise;
 use crate::heap::{Kind, Object};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive, Stop};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, Stop, raise};
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use std::ops::Range;
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
-    Primitive::pure("^", 2, |vm, args| {
-        let parts = [vm.string(args[0])?, vm.string(args[1])?];
-        vm.reserve(parts[0].len() + parts[1].len())?;
-        Ok(vm.heap.allocate_string(&parts))
-    }),
+    Primitive::pure("^", 2, Machine::concatenate),
     Primitive::pure("String.size", 1, |vm, args| Ok(Value::count(vm.string(args[0])?.len()))),
     Primitive::pure("String.sub", 2, |vm, args| {
-        let bytes = vm.string(args[0])?;
-        Ok(Value::char(bytes[vm.index(args[1], bytes.len())?]))
+        let size = vm.string(args[0])?.len();
+        let index = vm.index(args[1], size)?;
+        Ok(Value::char(vm.string(args[0])?[index]))
     }),
     Primitive::pure("String.compare", 2, |vm, args| {
-        Ok(Value::order(vm.string(args[0])?.cmp(vm.string(args[1])?)))
+        let left = vm.object(args[0], Kind::String, "a string")?;
+        Ok(Value::order(left.compare_bytes(vm.object(args[1], Kind::String, "a string")?)))
     }),
     Primitive::pure("List.nth", 2, nth),
     Primitive::store("List.follow", 2, follow),

@@ -1,11 +1,10 @@
 //! The operations of `Space`.
 
-use crate::access::raise;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive, Stop};
-use crate::spaces::{Alternatives, Offer, SpaceId, Status, handle};
-use crate::store::Key;
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, Stop, raise};
+use crate::space::{Alternatives, Key, Offer, SpaceId, Status, handle};
+use crate::spaces::SpaceTree;
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use dml_fd::{Decision, Relation, Var};
@@ -27,7 +26,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         if let Some(id) = live(vm, args[0])? {
             vm.inside(id, |vm| {
                 let ignored = vm.new_variable();
-                vm.spawn(crate::code::Stub::Script, &[args[1], vm.spaces[id].root, ignored]);
+                let root = vm.spaces[id].root;
+                vm.spawn(crate::code::Stub::Script, &[args[1], root, ignored]);
                 Ok(())
             })?;
         }
@@ -61,7 +61,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::effect("Local.peek", 2, |vm, args| {
         let key = Key::Local(vm.int(args[1])? as u64);
-        let found = live(vm, args[0])?.and_then(|id| Some(vm.export(id, vm.spaces[id].cells.lookup(key)?)));
+        let found = live(vm, args[0])?.and_then(|id| Some((id, vm.spaces[id].cells.lookup(key)?)));
+        let found = found.map(|(id, content)| vm.export(id, content));
         Ok(vm.new_option(found))
     }),
 ];
@@ -110,7 +111,7 @@ pub(super) fn stable(vm: &mut Machine, space: Value) -> Outcome<Option<(SpaceId,
         return Ok(Some((id, status)));
     }
     stop_at_limit(vm)?;
-    match vm.inside(id, Machine::stable_status)? {
+    match vm.inside(id, SpaceTree::stable_status)? {
         Some(Some(status)) => Ok(Some((id, status))),
         Some(None) => Err(vm.wait_for_child(id)),
         None => Ok(None),
@@ -270,11 +271,11 @@ fn merge(vm: &mut Machine, args: &[Value]) -> Outcome {
     let Some(id) = live(vm, args[0])? else { return reraise(vm, args[0]).and(Err(Stop::Fail)) };
     if vm.spaces[id].status.is_none() {
         stop_at_limit(vm)?;
-        if vm.inside(id, Machine::catch_up)?.is_none() {
+        if vm.inside(id, SpaceTree::catch_up)?.is_none() {
             return Err(Stop::Retry);
         } else if vm.is_active(id) {
             return Err(vm.wait_for_child(id));
         }
     }
-    if vm.spaces[id].links.is_empty() { vm.merge(id) } else { vm.atomically(|vm| vm.merge(id)) }
+    vm.merge(id)
 }

@@ -1,23 +1,23 @@
 //! Operations on values of any type.
 
-use crate::access::View;
-use crate::heap::{Kind, Object};
-use crate::interpret::order_atoms;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive, Stop};
-use crate::tell::Sort;
+use crate::ask::{View, as_tree};
+use crate::heap::{Kind, Object, order_atoms};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, Stop};
+use crate::term::Sort;
 use crate::value::Value;
 use dml_compiler::bytecode::con;
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::observer("show", 1, |vm, args| Ok(vm.new_string(vm.show(args[0]).as_bytes()))),
     Primitive::effect("inspect", 1, |vm, args| {
         let written = vm.config.output.write((vm.show(args[0]) + "\n").as_bytes());
-        written.map(|()| Value::UNIT).map_err(|error| Stop::Halt(Box::new(crate::Fault::Output(error))))
+        written
+            .map(|()| Value::UNIT)
+            .map_err(|error| Stop::Halt(Box::new(crate::fault::Fault::Output(error))))
     }),
     Primitive::pure("exnName", 1, |vm, args| match vm.view(vm.need(args[0])?) {
         View::Con(name, _) => Ok(vm.new_string(name.to_owned().as_bytes())),
@@ -64,7 +64,7 @@ fn record(vm: &mut Machine, args: &[Value]) -> Outcome {
         fields.push((vm.text(label)?, value));
     }
     if fields.iter().map(|field| &field.0).collect::<FxHashSet<_>>().len() < fields.len() {
-        return crate::raise(con::DOMAIN);
+        return crate::outcome::raise(con::DOMAIN);
     }
     Ok(vm.new_record(&fields.iter().map(|(label, value)| (label.as_str(), *value)).collect::<Vec<_>>()))
 }
@@ -75,7 +75,7 @@ fn with_parts(vm: &mut Machine, args: &[Value]) -> Outcome {
     match as_tree(value) {
         None if parts.is_empty() => Ok(value),
         Some(tree) if tree.len() == parts.len() => Ok(vm.heap.allocate(tree.kind(), tree.tag(), &parts)),
-        _ => crate::raise(con::SIZE),
+        _ => crate::outcome::raise(con::SIZE),
     }
 }
 
@@ -104,45 +104,7 @@ fn kind(value: Value) -> &'static str {
     }
 }
 
-/// A value that is compared by its parts.
-fn as_tree(value: Value) -> Option<Object> {
-    value.as_object().filter(|object| object.kind().is_tree())
-}
-
 impl Machine {
-    /// A constructor that was applied to a variable, as it would be had that been bound.
-    fn tightened(&mut self, value: Value) -> Outcome {
-        let value = self.need(value)?;
-        let Some(loose) = value.as_kind(Kind::LooseCon) else { return Ok(value) };
-        let fields = self.need(loose.get(0))?.as_kind(Kind::Tuple);
-        Ok(fields
-            .map_or(value, |tuple| self.heap.allocate_from(Kind::Con, loose.tag(), tuple.fields()).value()))
-    }
-
-    /// Looks at a bounded prefix, so it ends on cycles. What has an identity hashes by kind alone,
-    /// since addresses change.
-    pub(crate) fn hash(&mut self, value: Value) -> Outcome<u64> {
-        let (mut hasher, mut work): (_, SmallVec<[Value; 16]>) = (FxHasher::default(), smallvec![value]);
-        for _ in 0..4096 {
-            let Some(value) = work.pop() else { break };
-            let value = self.tightened(value)?;
-            match (as_tree(value), value.as_word(), value.as_object()) {
-                (Some(tree), ..) => {
-                    (tree.len(), value.constructor()).hash(&mut hasher);
-                    work.extend(tree.fields().take(4096).rev());
-                }
-                (_, Some(word), _) => word.value.hash(&mut hasher),
-                (.., Some(real)) if real.kind() == Kind::Real => {
-                    (real.real() + 0.0).to_bits().hash(&mut hasher)
-                }
-                (.., Some(raw)) if !raw.holds_values() => raw.words().hash(&mut hasher),
-                (.., Some(other)) => (other.kind() as u8).hash(&mut hasher),
-                _ => value.hash(&mut hasher),
-            }
-        }
-        Ok(hasher.finish())
-    }
-
     fn total_order(&mut self, left: Value, right: Value) -> Outcome<Ordering> {
         const CAREFUL_AFTER: usize = 10_000;
         if let Some(order) = order_atoms(left, right) {

@@ -1,16 +1,18 @@
 //! Logic variables and references.
 
+use crate::ask::Features;
 use crate::heap::{Kind, flags};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive, Stop};
-use crate::store::{Features, Slot};
-use crate::tell::Sort;
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, Stop};
+use crate::space::Slot;
+use crate::term::Sort;
 use crate::value::Value;
 
 pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::store("lvar", 0, |vm, _| Ok(vm.new_variable())),
     Primitive::observer("isvar", 1, |vm, args| {
-        vm.resolve_wide_value(vm.deref(args[0]));
+        let value = vm.deref(args[0]);
+        vm.resolve_wide_value(value);
         Ok(Value::bool(vm.deref(args[0]).is_open()))
     }),
     Primitive::pure("wait", 1, |vm, args| vm.need(args[0])),
@@ -19,7 +21,12 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         let is_constraint = vm.spaces.here().screen.is_some()
             && args.iter().all(|&side| vm.sort(vm.deref(side)) == Sort::Integer);
         if !(is_constraint && vm.is_screened_out()?) {
-            vm.unify(args[0], args[1])?;
+            let outcome = vm.unify(args[0], args[1]);
+            let (left, right) = (vm.deref(args[0]), vm.deref(args[1]));
+            if matches!(outcome, Err(Stop::Fail)) && vm.domain_of(left).or(vm.domain_of(right)).is_some() {
+                vm.check_kinds(left, right)?;
+            }
+            outcome?;
         }
         Ok(vm.deref(args[1]))
     }),
@@ -46,7 +53,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::pure("!", 1, |vm, args| {
         let slot = vm.ref_slot(args[0], 0)?;
         match vm.read_handler() {
-            Some(handler) => vm.call_plainly(handler, vm.deref(args[0])),
+            Some(handler) => {
+                let reference = vm.deref(args[0]);
+                vm.call_plainly(handler, reference)
+            }
             None => Ok(vm.slot(slot)),
         }
     }),

@@ -1,8 +1,8 @@
 //! The operations of `Warning`.
 
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::Outcome;
 use crate::value::Value;
 use dml_compiler::Diagnostic;
 use dml_compiler::bytecode::{Source, Span};
@@ -65,17 +65,4 @@ fn in_text(vm: &mut Machine, args: &[Value]) -> Outcome {
         warning = warning.with_label(span, vm.text(remark)?);
     }
     vm.warnings().give(warning, &sources).and(Ok(Value::UNIT))
-}
-
-impl Machine {
-    /// The innermost of the user's own code that the running thread is in.
-    pub(crate) fn users_place(&self) -> Option<Span> {
-        self.program.best_span(self.core.addresses()).filter(|&span| self.program.is_users(span))
-    }
-
-    pub(crate) fn warn(&self, place: Option<Span>, message: &str, cure: &str) -> Outcome<()> {
-        let mut warning = Diagnostic::warning(message).with_help(cure);
-        warning.labels.extend(place.map(|span| (span, String::from("here"))));
-        self.warnings().give(warning, self.sources())
-    }
 }

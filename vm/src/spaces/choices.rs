@@ -1,83 +1,12 @@
 //! Stability, and the choice that a stable space offers.
 
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use super::SpaceTree;
+use crate::outcome::Outcome;
+use crate::space::{Alternatives, Offer, Status};
 use crate::store::stop_for;
 use crate::value::Value;
-use dml_fd::{Decision, Relation, Store, Var};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Alternatives {
-    Plain(usize),
-    /// A decision and its negation.
-    Split(Decision),
-    /// None: the thread only waits until its choice would be offered.
-    Stability,
-}
-
-/// A thread that waits at a choice. It goes on with the number of the alternative.
-#[derive(Clone, Copy)]
-pub(crate) struct Choice {
-    pub age: u64,
-    pub thread: Value,
-    pub alternatives: Alternatives,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Offer {
-    pub kind: Alternatives,
-    /// The index of the thread's choice, unless a brancher offers it.
-    choice: Option<usize>,
-}
-
-impl Offer {
-    pub fn alternatives(self) -> usize {
-        match self.kind {
-            Alternatives::Plain(count) => count,
-            Alternatives::Split(_) => 2,
-            Alternatives::Stability => 1,
-        }
-    }
-
-    #[inline]
-    pub fn decision(self, alternative: usize) -> Option<Decision> {
-        let Alternatives::Split(decision) = self.kind else { return None };
-        Some(if alternative == 1 { decision } else { decision.negated() })
-    }
-}
-
-/// The variable that a search optimises.
-#[derive(Clone, Copy)]
-pub(crate) struct Objective {
-    pub var: Var,
-    pub is_maximised: bool,
-}
-
-impl Objective {
-    fn better_half(self, domains: &Store) -> Option<Decision> {
-        let (low, high) = domains.bounds(self.var);
-        let middle = ((i128::from(low) + i128::from(high)) >> 1) as i64;
-        let lower = Decision { var: self.var, relation: Relation::Le, value: middle };
-        (low < high).then(|| if self.is_maximised { lower.negated() } else { lower })
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Status {
-    Succeeded,
-    Stuck,
-    Offers(Offer),
-}
-
-impl Machine {
-    /// Ends a primitive by making its thread wait at a choice.
-    pub(crate) fn choose(&mut self, alternatives: Alternatives) -> Outcome {
-        let thread = self.suspend(Value::EMPTY)?.value();
-        let age = self.scheduler.age;
-        self.spaces.here_mut().choices.push(Choice { age, thread, alternatives });
-        Err(Stop::Transferred)
-    }
-
+impl SpaceTree {
     /// Does what the current space has put off.
     #[inline]
     pub(crate) fn catch_up(&mut self) -> Outcome<()> {
@@ -141,7 +70,8 @@ impl Machine {
                 return Ok(Some(Offer { kind: Alternatives::Split(decision), choice: None }));
             }
             space.must_propagate = true;
-            self.spaces.here_mut().domains.witness(&self.limits.alarm.requested).map_err(stop_for)?;
+            let (space, memory) = self.here_and_memory();
+            space.domains.witness(&memory.limits.alarm.requested).map_err(stop_for)?;
             self.propagate()?;
         }
         Ok(None)
@@ -158,12 +88,5 @@ impl Machine {
             self.make_runnable(thread.value());
         }
         offer.decision(alternative).map_or(Ok(()), |decision| self.restrict(decision))
-    }
-
-    #[inline]
-    pub(crate) fn restrict(&mut self, decision: Decision) -> Outcome<()> {
-        let space = self.spaces.here_mut();
-        (space.must_propagate, space.status) = (true, None);
-        space.domains.commit(decision).map_err(stop_for)
     }
 }

@@ -1,21 +1,22 @@
 //! Making spaces, and cloning them. A clone copies flat tables and shares everything else.
 
-use super::{SpaceId, handle};
+use super::SpaceTree;
+use crate::ask::Reader;
 use crate::code::Stub;
-use crate::machine::Machine;
-use crate::store::Key;
+use crate::space::{Key, SpaceId, handle};
 use crate::value::Value;
 
-impl Machine {
+impl SpaceTree {
     pub(crate) fn new_space(&mut self, script: Value) -> Value {
         let (parent, serial) = (self.spaces.current, self.serial());
         let id = self.spaces.claim(parent, true);
-        let space = &mut self.spaces[id];
+        let Reader { spaces, processor } = &mut self.reader;
+        let space = &mut spaces[id];
         (space.domains, space.reals) = Default::default();
         (space.has_aliases, space.labels_all, space.next_age, space.threads, space.pending) =
             (false, false, 0, 0, 0);
-        (space.stamp, space.horizon) = (Value::count(serial as usize), self.heap.old_bytes());
-        space.handle = handle::new(&mut self.heap, id, serial);
+        (space.stamp, space.horizon) = (Value::count(serial as usize), processor.heap.old_bytes());
+        space.handle = handle::new(&mut processor.heap, id, serial);
         (space.screen, space.objective, space.adopts_outer) = (None, None, false);
         self.record_root(id);
         self.enter(id);
@@ -76,7 +77,7 @@ impl Machine {
         let private = self.spaces[child].handle;
         let cell = self.spaces[parent].cells.named(Key::Child(handle::serial(private.object())));
         self.spaces.touch(parent);
-        self.set_slot(crate::store::Slot::Cell(parent, cell), private);
+        self.set_slot(crate::space::Slot::Cell(parent, cell), private);
     }
 
     #[inline]
@@ -84,7 +85,8 @@ impl Machine {
         self.privatise_children(original);
         let stamps = [self.serial(), self.serial()].map(|stamp| Value::count(stamp as usize));
         let id = self.spaces.claim(parent, listed);
-        let pair = self.spaces.slots.get_disjoint_mut([original.0 as usize, id.0 as usize]);
+        let Reader { spaces, processor } = &mut self.reader;
+        let pair = spaces.slots.get_disjoint_mut([original.0 as usize, id.0 as usize]);
         let [from, to] = pair.expect("a new space has a slot of its own");
         to.domains.clone_from(&from.domains);
         to.reals.clone_from(&from.reals);
@@ -99,7 +101,7 @@ impl Machine {
         (to.next_age, to.threads, to.pending) = (from.next_age, from.threads, from.pending);
         (to.screen, to.node, to.objective) = (from.screen.clone(), from.node, from.objective);
         [from.stamp, to.stamp] = stamps;
-        to.handle = handle::new(&mut self.heap, id, serial);
+        to.handle = handle::new(&mut processor.heap, id, serial);
         self.spaces.weigh(id);
         id
     }

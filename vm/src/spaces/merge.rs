@@ -1,17 +1,26 @@
 //! Merging a child that is at rest into the current space: its store, threads, choices and children.
 
+use super::SpaceTree;
 use super::translate::Absorbed;
-use super::{Alternatives, SpaceId, handle};
-use crate::collect::Pass;
-use crate::machine::Machine;
-use crate::primitive::Outcome;
-use crate::store::{Key, stop_for};
+use crate::heap::Pass;
+use crate::outcome::Outcome;
+use crate::space::{Alternatives, Key, SpaceId, handle};
+use crate::store::stop_for;
 use crate::value::Value;
 use dml_fd::Var;
 
-impl Machine {
-    /// Gives the child's root.
+impl SpaceTree {
+    /// Gives the child's root. At top level, what the child has told about outer variables holds in full or not at all.
     pub(crate) fn merge(&mut self, child: SpaceId) -> Outcome {
+        if self.spaces.depth() > 0 || self.spaces[child].links.is_empty() {
+            return self.take_in(child);
+        }
+        let mark = self.mark(false);
+        let root = self.take_in(child);
+        self.conclude(mark, root)
+    }
+
+    fn take_in(&mut self, child: SpaceId) -> Outcome {
         let (absorbed, first_age) = (self.absorb_solvers(child)?, self.spaces.here().next_age);
         let named = self.spaces[child].cells.entries();
         let mut below = self.spaces[child].children.clone();
@@ -74,8 +83,10 @@ impl Machine {
 
     /// A solution, in which every variable is fixed, adds nothing to the solvers.
     fn absorb_solvers(&mut self, child: SpaceId) -> Outcome<Absorbed> {
-        let mut absorbed = Absorbed { integers: Vec::new(), reals: crate::reals::absorb(self, child)? };
-        let pair = self.spaces.slots.get_disjoint_mut([self.spaces.current.0 as usize, child.0 as usize]);
+        let mut absorbed =
+            Absorbed { integers: Vec::new(), reals: crate::store::reals::absorb(self, child)? };
+        let here = self.spaces.current;
+        let pair = self.spaces.slots.get_disjoint_mut([here.0 as usize, child.0 as usize]);
         let [here, child] = pair.expect("a space is not its own child");
         let is_open = |number| !child.domains.is_fixed(Var(number));
         if !child.choices.is_empty() || (0..child.domains.var_count() as u32).any(is_open) {

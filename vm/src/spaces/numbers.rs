@@ -4,6 +4,7 @@ use crate::value::Value;
 use rustc_hash::FxHashMap;
 
 const PAGE: usize = 64;
+
 const ABSENT: u32 = u32::MAX;
 
 /// Neighbouring addresses and indices are met together, so they share a page, and most lookups hash nothing.

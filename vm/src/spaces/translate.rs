@@ -3,10 +3,10 @@
 //! The child's variables and references are indices into its tables, so each gets a new home, and
 //! the objects that lead to one are copied. All other objects keep their identity.
 
-use super::SpaceId;
+use super::SpaceTree;
 use super::numbers::Numbers;
 use crate::heap::Kind;
-use crate::machine::Machine;
+use crate::space::SpaceId;
 use crate::value::{Local, Table, Value};
 use dml_fd::{IntSet, Var};
 
@@ -41,7 +41,7 @@ struct Holders {
 
 impl Translation {
     /// `value` is one of the roots that this was made for.
-    pub fn of(&self, vm: &Machine, value: Value) -> Value {
+    pub fn of(&self, vm: &SpaceTree, value: Value) -> Value {
         let value = self.resolve(vm, value);
         match value.as_local() {
             Some(local) if local.depth > self.depth => Local { depth: local.depth - 1, ..local }.value(),
@@ -58,7 +58,7 @@ impl Translation {
     }
 
     /// Follows the child's own bindings.
-    fn resolve(&self, vm: &Machine, mut value: Value) -> Value {
+    fn resolve(&self, vm: &SpaceTree, mut value: Value) -> Value {
         while let Some(local) = value.as_local().filter(|local| value.is_open() && local.depth == self.depth)
         {
             match vm.spaces[self.child].binding(local) {
@@ -69,7 +69,7 @@ impl Translation {
         value
     }
 
-    fn survey(&mut self, vm: &Machine, roots: &[Value]) -> Holders {
+    fn survey(&mut self, vm: &SpaceTree, roots: &[Value]) -> Holders {
         let (child, mut holders) = (&vm.spaces[self.child], Holders::default());
         let mut work: Vec<(Value, Option<u32>)> = roots.iter().rev().map(|&root| (root, None)).collect();
         while let Some((value, holder)) = work.pop() {
@@ -130,7 +130,7 @@ impl Holders {
     }
 }
 
-impl Machine {
+impl SpaceTree {
     /// A value of a child as it stands, leaving the child's constraints and threads behind.
     pub(crate) fn export(&mut self, child: SpaceId, value: Value) -> Value {
         self.translate(child, &[value], None).of(self, value)
@@ -179,7 +179,8 @@ impl Machine {
             Table::Variable => self.new_variable(),
             Table::Ref => self.new_ref(Value::UNIT),
             Table::Array => {
-                self.new_array_from(child.cells.get(local.index).object().fields().map(|_| Value::UNIT))
+                let len = child.cells.get(local.index).object().len();
+                self.new_array_from(std::iter::repeat_n(Value::UNIT, len))
             }
             Table::Real => match translation.absorbed.reals.get(var.index()) {
                 Some(&image) => Value::local(Table::Real, depth, image),
@@ -197,7 +198,7 @@ impl Machine {
     }
 
     fn furnish(&mut self, translation: &Translation, local: Local, home: Value, merging: bool) {
-        let old = |vm: &Machine, slot| vm.spaces[translation.child].cells.get(local.index + slot);
+        let old = |vm: &SpaceTree, slot| vm.spaces[translation.child].cells.get(local.index + slot);
         if local.table == Table::Array {
             let (items, storage) = (old(self, 0).object().fields(), self.sequence_object(home));
             for (storage, (index, item)) in storage.into_iter().cycle().zip(items.enumerate()) {
@@ -206,7 +207,9 @@ impl Machine {
         } else if matches!(local.table, Table::Variable | Table::Ref) {
             for index in 0..1 + u32::from(merging) {
                 // References are laid out as variables are.
-                self.set_slot(self.variable_slot(home, index), translation.of(self, old(self, index)));
+                let (slot, content) =
+                    (self.variable_slot(home, index), translation.of(self, old(self, index)));
+                self.set_slot(slot, content);
             }
         }
     }

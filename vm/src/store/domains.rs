@@ -1,11 +1,12 @@
 //! Finite-domain variables: the bridge to the current space's `dml_fd::Store`.
 
-use super::{Event, Key};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use super::Store;
+use super::variables::Event;
+use crate::outcome::{Outcome, Stop};
+use crate::space::Key;
 use crate::value::{Table, Value};
 use dml_compiler::bytecode::con;
-use dml_fd::{Constraint, Halt, INFINITY, IntSet, NEG_INFINITY, Reify, Store, Var};
+use dml_fd::{Constraint, Decision, Halt, INFINITY, IntSet, NEG_INFINITY, Reify, Var};
 
 pub(crate) fn stop_for(halt: Halt) -> Stop {
     match halt {
@@ -15,14 +16,14 @@ pub(crate) fn stop_for(halt: Halt) -> Stop {
     }
 }
 
-impl Machine {
+impl Store {
     /// Brings the current space's solver to its fixpoint, and wakes what waits for the changes.
     /// In a space this is put off until something looks, so a model is posted in one go.
     #[inline]
-    pub fn propagate(&mut self) -> Outcome<()> {
-        let space = self.spaces.here_mut();
+    pub(crate) fn propagate(&mut self) -> Outcome<()> {
+        let (space, memory) = self.here_and_memory();
         if space.must_propagate {
-            space.domains.propagate_until(&self.limits.alarm.requested).map_err(stop_for)?;
+            space.domains.propagate_until(&memory.limits.alarm.requested).map_err(stop_for)?;
             space.must_propagate = false;
             if space.domains.has_changed() {
                 self.report_changes();
@@ -38,20 +39,18 @@ impl Machine {
         }
     }
 
-    /// The current space's solver.
-    pub fn domains(&self) -> &Store {
-        &self.spaces.here().domains
-    }
-
     /// Changes the current space's solver. At top level, a failure leaves it as it was.
-    pub fn with_domains<T>(&mut self, change: impl FnOnce(&mut Store) -> dml_fd::Outcome<T>) -> Outcome<T> {
+    pub(crate) fn with_domains<T>(
+        &mut self,
+        change: impl FnOnce(&mut dml_fd::Store) -> dml_fd::Outcome<T>,
+    ) -> Outcome<T> {
         self.atomically(|vm| vm.change_domains(change))
     }
 
     #[inline]
     pub(crate) fn change_domains<T>(
         &mut self,
-        change: impl FnOnce(&mut Store) -> dml_fd::Outcome<T>,
+        change: impl FnOnce(&mut dml_fd::Store) -> dml_fd::Outcome<T>,
     ) -> Outcome<T> {
         let space = self.spaces.here_mut();
         space.must_propagate = true;
@@ -59,29 +58,8 @@ impl Machine {
     }
 
     /// A tag for a brancher, which places it after the current space's earlier ones and threads.
-    pub fn brancher_age(&mut self) -> u64 {
+    pub(crate) fn brancher_age(&mut self) -> u64 {
         self.spaces.here_mut().new_age()
-    }
-
-    /// The solver and the number of an integer or Boolean variable that has been followed.
-    #[inline]
-    pub fn domain_of(&self, variable: Value) -> Option<(&Store, Var)> {
-        let local = variable.as_integer_variable()?;
-        Some((&self.spaces.at_depth(local.depth).domains, Var(local.index)))
-    }
-
-    pub(crate) fn domain_as_set(&self, variable: Value) -> Option<IntSet> {
-        self.domain_of(variable).map(|(domains, var)| IntSet::from_ranges(domains.ranges(var)))
-    }
-
-    /// A variable of the current space's solver, as an integer.
-    pub fn fd_value(&self, var: Var) -> Value {
-        Value::local(Table::Integer, self.spaces.depth(), var.0)
-    }
-
-    /// A variable over 0 and 1 of the current space's solver, as a Boolean.
-    pub fn fd_truth(&self, var: Var) -> Value {
-        self.fd_value(var).to_boolean()
     }
 
     pub(crate) fn new_integer_variable(&mut self, domain: &IntSet, is_users: bool) -> Outcome {
@@ -96,8 +74,7 @@ impl Machine {
         if self.spaces.depth() == 0 {
             let in_users_code =
                 |&at: &u32| self.program.best_span([at]).is_some_and(|span| self.program.is_users(span));
-            let site =
-                self.core.addresses().take(16).find(in_users_code).filter(|_| self.scheduler.is_running);
+            let site = self.core.addresses().take(16).find(in_users_code).filter(|_| self.is_running);
             self.spaces.top_sites.split_off(&var.0);
             if let Some(site) = site.filter(|site| self.spaces.top_sites.values().next_back() != Some(site)) {
                 self.spaces.top_sites.insert(var.0, site);
@@ -108,7 +85,7 @@ impl Machine {
 
     /// An integer or a Boolean, determined or not, as a variable of the current space's solver.
     /// A fresh logic variable becomes an unbounded integer variable.
-    pub fn fd_var(&mut self, value: Value) -> Outcome<Var> {
+    pub(crate) fn fd_var(&mut self, value: Value) -> Outcome<Var> {
         let value = self.deref(value);
         if let Some(term) = value.as_kind(crate::heap::Kind::Term) {
             let variable = self.atomically(|vm| vm.settle(term))?;
@@ -125,7 +102,7 @@ impl Machine {
         self.spaces.here_mut().domains.constant(number).map_err(stop_for)
     }
 
-    pub(crate) fn confine(&mut self, value: Value, set: IntSet) -> Outcome<()> {
+    pub(super) fn confine(&mut self, value: Value, set: IntSet) -> Outcome<()> {
         let var = self.fd_var(value)?;
         self.change_domains(|domains| domains.post(Constraint::Member { var, set, reify: Reify::Always }))
     }
@@ -137,7 +114,6 @@ impl Machine {
             false => other.is_in(Table::Integer) || other.is_integer(),
         };
         if !fits {
-            self.check_kinds(variable, other)?;
             return Err(Stop::Fail);
         }
         let var = self.fd_var(variable)?;
@@ -177,5 +153,12 @@ impl Machine {
         self.set_alias(self.fd_value(var), number);
         self.enter(here);
         true
+    }
+
+    #[inline]
+    pub(crate) fn restrict(&mut self, decision: Decision) -> Outcome<()> {
+        let space = self.spaces.here_mut();
+        (space.must_propagate, space.status) = (true, None);
+        space.domains.commit(decision).map_err(stop_for)
     }
 }

@@ -1,15 +1,14 @@
 //! References and arrays. A space may assign only its own.
 
-use super::Slot;
-use crate::access::raise;
+use super::Store;
 use crate::heap::{Kind, Object, flags};
-use crate::machine::Machine;
-use crate::primitive::Outcome;
+use crate::outcome::{Outcome, raise};
+use crate::space::Slot;
 use crate::value::{Table, Value};
 use dml_compiler::bytecode::con;
 
-impl Machine {
-    pub fn new_ref(&mut self, content: Value) -> Value {
+impl Store {
+    pub(crate) fn new_ref(&mut self, content: Value) -> Value {
         match self.spaces.depth() {
             0 => self.heap.allocate(Kind::Ref, 0, &[content, Value::EMPTY]),
             depth => {
@@ -18,18 +17,18 @@ impl Machine {
         }
     }
 
-    pub fn new_array(&mut self, items: &[Value]) -> Value {
+    pub(crate) fn new_array(&mut self, items: &[Value]) -> Value {
         self.new_array_from(items.iter().copied())
     }
 
     /// In a space an array has two cells: its storage, and the stamp of the space that may write
     /// that. A clone has a new stamp, so it copies the storage when it first writes.
     pub(crate) fn new_array_from(&mut self, items: impl ExactSizeIterator<Item = Value>) -> Value {
-        let (depth, space) = (self.spaces.depth(), self.spaces.here_mut());
+        let (depth, (space, memory)) = (self.spaces.depth(), self.here_and_memory());
         if depth == 0 {
-            return self.heap.allocate_from(Kind::Array, 0, items).value();
+            return memory.heap.allocate_from(Kind::Array, 0, items).value();
         }
-        let storage = self.heap.allocate_from(Kind::Vector, 0, items).value();
+        let storage = memory.heap.allocate_from(Kind::Vector, 0, items).value();
         Value::local(Table::Array, depth, space.cells.push(&[storage, space.stamp]))
     }
 
@@ -80,9 +79,9 @@ impl Machine {
         if local.depth != self.spaces.depth() {
             return raise(con::SITUATED);
         }
-        let space = self.spaces.here_mut();
+        let (space, memory) = self.here_and_memory();
         if space.cells.get(local.index + 1) != space.stamp {
-            let copy = self.heap.duplicate(space.cells.get(local.index).object());
+            let copy = memory.heap.duplicate(space.cells.get(local.index).object());
             space.cells.set(local.index, copy.value());
             space.cells.set(local.index + 1, space.stamp);
         }

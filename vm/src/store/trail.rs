@@ -1,11 +1,10 @@
 //! Undoing changes to the top-level store: for a refused operation, and for backtracking.
 //! Spaces need none of this, as their failure is final.
 
-use super::Slot;
-use crate::collect::{Pass, Visit};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
-use crate::spaces::Spaces;
+use super::Store;
+use crate::heap::{Pass, Visit};
+use crate::outcome::{Outcome, Stop};
+use crate::space::{Mark, Slot, Spaces};
 use crate::value::Value;
 
 struct Change {
@@ -22,11 +21,8 @@ struct Level {
     runnable: usize,
     pending: u32,
     domains: dml_fd::Mark,
-    reals: crate::reals::Mark,
+    reals: dml_linear::Mark,
 }
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Mark(pub u64);
 
 #[derive(Default)]
 pub(crate) struct Trail {
@@ -71,14 +67,14 @@ impl Trail {
     }
 }
 
-impl Machine {
+impl Store {
     pub(crate) fn mark(&mut self, is_choice: bool) -> Mark {
         let mark = Mark(self.serial());
-        let top = &mut self.spaces[Spaces::TOP];
+        let top = &mut self.reader.spaces[Spaces::TOP];
         let (domains, reals) = (top.domains.mark(), top.reals.mark());
         let (changes, runnable, pending) = (self.trail.changes.len(), top.runnable.len(), top.pending);
         self.trail.levels.push(Level { mark, is_choice, changes, runnable, pending, domains, reals });
-        self.update_traps();
+        self.guard_writes();
         mark
     }
 
@@ -105,7 +101,7 @@ impl Machine {
         if !keep || !self.trail.is_open() {
             self.trail.truncate(level.changes);
         }
-        self.update_traps();
+        self.guard_writes();
     }
 
     pub(crate) fn close_transactions(&mut self, keep: bool) {
@@ -114,18 +110,19 @@ impl Machine {
         }
     }
 
-    /// Where failure raises `Unify`, starts recording so that the store can be left as it was.
-    pub(crate) fn begin_transaction(&mut self) -> Option<Mark> {
-        (self.spaces.depth() == 0 && !self.scheduler.has_open_choice()).then(|| self.mark(false))
-    }
-
     /// Runs an operation that may fail part-way. At top level it propagates, and is all or nothing.
-    pub(crate) fn atomically<T>(&mut self, operation: impl FnOnce(&mut Machine) -> Outcome<T>) -> Outcome<T> {
+    pub(crate) fn atomically<T>(&mut self, operation: impl FnOnce(&mut Store) -> Outcome<T>) -> Outcome<T> {
         if self.spaces.depth() > 0 {
             return operation(self);
         }
         let mark = self.mark(false);
-        let outcome = operation(self).and_then(|result| self.propagate().map(|()| result));
+        let outcome = operation(self);
+        self.conclude(mark, outcome)
+    }
+
+    /// Ends what `atomically` does at top level, for an operation that began with this mark.
+    pub(crate) fn conclude<T>(&mut self, mark: Mark, outcome: Outcome<T>) -> Outcome<T> {
+        let outcome = outcome.and_then(|result| self.propagate().map(|()| result));
         self.close(mark, matches!(outcome, Ok(_) | Err(Stop::Wait(_))));
         outcome
     }

@@ -1,27 +1,21 @@
 //! Unification over rational trees.
 
-use super::pairs::Pairs;
+use super::Store;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use crate::memory::Pairs;
+use crate::outcome::{Outcome, Stop};
 use crate::value::{Atom, Table, Value};
 
-impl Machine {
+impl Store {
     /// At top level, a failure leaves the store as it was.
     #[inline]
-    pub fn unify(&mut self, left: Value, right: Value) -> Outcome<()> {
+    pub(crate) fn unify(&mut self, left: Value, right: Value) -> Outcome<()> {
         let (left, right) = (self.deref(left), self.deref(right));
         if !right.is_open() && self.is_plain(left) && left.home() == self.spaces.depth() {
             self.bind(left, right);
             return Ok(());
         }
         self.atomically(|vm| vm.unify_all(Pairs::of(&[(left, right)])))
-    }
-
-    /// An unbound logic variable with no constraints.
-    #[inline]
-    pub(crate) fn is_plain(&self, value: Value) -> bool {
-        self.rank(value).is_some()
     }
 
     pub(super) fn unify_all(&mut self, mut pairs: Pairs) -> Outcome<()> {
@@ -58,7 +52,7 @@ impl Machine {
         if let Some(term) = open.as_kind(Kind::Term) {
             return self.unify_term(term, other, pairs);
         } else if open.is_in(Table::Real) || (other.is_in(Table::Real) && !open.is_logic_variable()) {
-            return crate::reals::unify(self, open, other);
+            return super::reals::unify(self, open, other);
         } else if !open.is_logic_variable() {
             return self.narrow_domain(open, other);
         }

@@ -1,14 +1,12 @@
 //! Building terms in place of operations that would wait.
 
-use super::{Op, Sort};
-use crate::access::raise;
-use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use super::Teller;
+use crate::outcome::{Outcome, Stop, raise};
+use crate::term::{Op, Sort};
 use crate::value::Value;
 use dml_compiler::bytecode::{ArithOp, con};
 
-impl Machine {
+impl Teller {
     /// The sort of an arithmetic result.
     fn numeric_sort(&mut self, parts: &[Value]) -> Outcome<Sort> {
         let mut result = Sort::Integer;
@@ -66,7 +64,8 @@ impl Machine {
     }
 
     pub(super) fn add_condition(&mut self, condition: Value) {
-        let elsewhere = self.not_term(self.path());
+        let path = self.path();
+        let elsewhere = self.not_term(path);
         let (guarded, earlier) = (self.or_term(elsewhere, condition), self.telling_mut().conditions);
         self.telling_mut().conditions = self.and_term(earlier, guarded);
     }
@@ -81,17 +80,6 @@ impl Machine {
         let is_within = if items.is_empty() { Value::FALSE } else { self.and_term(low, high) };
         self.require(is_within, index, con::SUBSCRIPT)?;
         Ok(self.select_term(index, items))
-    }
-
-    pub(crate) fn select_term(&mut self, index: Value, items: &[Value]) -> Value {
-        let items: Vec<Value> = items.iter().map(|&item| self.deref(item)).collect();
-        let sort = match items.iter().fold(Sort::Unknown, |sort, &item| sort.either(self.sort(item))) {
-            // The real solver cannot choose among values, so that is done by cases.
-            Sort::Real | Sort::Unknown => Sort::Tree,
-            sort => sort,
-        };
-        let items = self.new_vector(&items);
-        self.new_term(Op::Select, sort, &[index, items])
     }
 
     pub(super) fn bounds_of(&self, value: Value) -> Option<(i64, i64)> {
@@ -111,52 +99,5 @@ impl Machine {
             }
         }
         Ok(self.new_term(if strict { Op::Lt } else { Op::Le }, Sort::Boolean, &[low, high]))
-    }
-
-    pub(crate) fn not_term(&mut self, truth: Value) -> Value {
-        match (truth.as_bool(), truth.as_kind(Kind::Term)) {
-            (Some(truth), _) => Value::bool(!truth),
-            (_, Some(term)) if Op::of(term) == Op::Not => term.get(1),
-            _ => self.new_term(Op::Not, Sort::Boolean, &[truth]),
-        }
-    }
-
-    pub(crate) fn and_term(&mut self, left: Value, right: Value) -> Value {
-        self.junction(Op::And, Value::TRUE, left, right)
-    }
-
-    pub(crate) fn or_term(&mut self, left: Value, right: Value) -> Value {
-        self.junction(Op::Or, Value::FALSE, left, right)
-    }
-
-    fn junction(&mut self, op: Op, neutral: Value, left: Value, right: Value) -> Value {
-        if left == neutral || left == right || (right != neutral && !right.is_open()) {
-            right
-        } else if right == neutral || !left.is_open() {
-            left
-        } else {
-            self.new_term(op, Sort::Boolean, &[left, right])
-        }
-    }
-
-    /// `if condition then yes else no`
-    pub(super) fn if_term(&mut self, condition: Value, yes: Value, no: Value) -> Value {
-        if yes == no {
-            return yes;
-        }
-        let sort = Some(self.sort(yes).either(self.sort(no)))
-            .filter(|&sort| sort != Sort::Unknown)
-            .unwrap_or(Sort::Tree);
-        match (yes.as_bool(), no.as_bool()) {
-            _ if sort != Sort::Boolean => {}
-            (Some(true), _) => return self.or_term(condition, no),
-            (_, Some(false)) => return self.and_term(condition, yes),
-            (None, None) => {}
-            (Some(false), _) | (_, Some(true)) => {
-                let opposite = self.not_term(condition);
-                return self.if_term(opposite, no, yes);
-            }
-        }
-        self.new_term(Op::If, sort, &[condition, yes, no])
     }
 }

@@ -1,38 +1,13 @@
-//! Equations under `tell`, and unification with terms.
+//! Equations under `tell`.
 
-use super::{Op, Sort};
-use crate::code::Stub;
-use crate::heap::{Kind, Object};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
-use crate::store::{Pairs, Verdict};
+use super::Teller;
+use crate::heap::Kind;
+use crate::memory::Pairs;
+use crate::outcome::{Outcome, Stop};
+use crate::term::{Op, Sort};
 use crate::value::Value;
-use dml_fd::IntSet;
-use rustc_hash::FxHashMap;
 
-/// Numbers ground values, giving equal ones the same number.
-#[derive(Default)]
-pub(crate) struct Numbering {
-    by_hash: FxHashMap<u64, Vec<(Value, usize)>>,
-    pub count: usize,
-}
-
-impl Numbering {
-    pub fn number(&mut self, vm: &mut Machine, value: Value) -> Option<usize> {
-        if vm.any_part(&[value], Value::is_open) {
-            return None;
-        }
-        let alike = self.by_hash.entry(vm.hash(value).ok()?).or_default();
-        let known = alike.iter().find(|known| matches!(vm.entails(&[(known.0, value)]), Verdict::Equal));
-        known.map(|known| known.1).or_else(|| {
-            alike.push((value, self.count));
-            self.count += 1;
-            Some(self.count - 1)
-        })
-    }
-}
-
-impl Machine {
+impl Teller {
     pub(crate) fn equation_term(&mut self, left: Value, right: Value) -> Outcome {
         let (mut pairs, mut all) = (Pairs::of(&[(left, right)]), Value::TRUE);
         while let Some((left, right)) = pairs.pop().filter(|_| all != Value::FALSE) {
@@ -60,7 +35,7 @@ impl Machine {
             _ => {}
         }
         let is_choice =
-            |vm: &Machine, side: Value| side.as_kind(Kind::Term).is_some() && vm.sort(side) == Sort::Tree;
+            |vm: &Teller, side: Value| side.as_kind(Kind::Term).is_some() && vm.sort(side) == Sort::Tree;
         if open.is_logic_variable() || other.is_logic_variable() {
             Ok(self.new_term(Op::Same, Sort::Boolean, &[open, other]))
         } else if let Some(&[left, right]) = self.as_numbers(&[open, other]).as_deref() {
@@ -74,48 +49,12 @@ impl Machine {
         }
     }
 
-    pub(super) fn number_equation(&mut self, left: Value, right: Value) -> Value {
-        let is_outside =
-            self.domain_of(left).zip(right.as_small()).is_some_and(|((all, var), at)| !all.contains(var, at));
-        let is_outside = is_outside && !(self.is_wishing() && left.is_open());
-        if is_outside || !(left.is_open() || right.is_open()) {
-            return Value::bool(!is_outside && left == right);
-        }
-        self.new_term(Op::Eq, Sort::Boolean, &[left, right])
-    }
-
-    /// Ground values, and choices among such, as integers that are equal when they are.
-    pub(crate) fn as_numbers(&mut self, values: &[Value]) -> Option<Vec<Value>> {
-        let mut numbering = Numbering::default();
-        let mut encode = |value: Value| match self.as_selection(value) {
-            Some((index, items)) => {
-                let numbers = items.fields().map(|item| numbering.number(self, item).map(Value::count));
-                let numbers = numbers.collect::<Option<Vec<Value>>>()?;
-                let is_identity = numbers.iter().enumerate().all(|(at, &number)| number == Value::count(at));
-                Some(if is_identity { index } else { self.select_term(index, &numbers) })
-            }
-            None => numbering.number(self, value).map(Value::count),
-        };
-        values.iter().map(|&value| encode(value)).collect()
-    }
-
-    pub(crate) fn unify_term(&mut self, term: Object, other: Value, pairs: &mut Pairs) -> Outcome<()> {
-        if self.sort(term.value()) != Sort::Tree {
-            match self.settle(term) {
-                Ok(variable) => pairs.push(variable, other),
-                Err(Stop::Wait(_)) => self.spawn(Stub::Unify, &[term.value(), other]),
-                Err(stop) => return Err(stop),
-            }
-        } else if let Some(&[left, right]) = self.as_numbers(&[term.value(), other]).as_deref() {
-            pairs.push(left, right);
+    /// Hides an equation on the numbers that stand for other values, whose difference means nothing.
+    fn without_distance(&mut self, equation: Value) -> Value {
+        if self.is_wishing() && equation.is_open() {
+            self.new_term(Op::Eq, Sort::Boolean, &[equation, Value::TRUE])
         } else {
-            if let Some((index, items)) = self.as_selection(term.value()) {
-                let fits = |at: &usize| !matches!(self.entails(&[(items.get(*at), other)]), Verdict::Differ);
-                let fitting = IntSet::from_values((0..items.len()).filter(fits).map(|at| at as i64));
-                self.confine(index, fitting)?;
-            }
-            self.spawn(Stub::Unify, &[term.value(), other]);
+            equation
         }
-        Ok(())
     }
 }

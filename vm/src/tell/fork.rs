@@ -5,25 +5,26 @@
 //! that point and to stop short of any effect. What cannot be done this way is given up: the thread
 //! goes back to its outermost undecided branch, and waits there as plain code would.
 
-use super::term::height;
-use super::{Mode, Op, Sort, is_partiality};
-use crate::access::raise;
+use super::{Teller, is_partiality};
 use crate::code::{Address, Moment, Stub};
 use crate::heap::{Kind, Object};
-use crate::machine::Machine;
-use crate::primitive::{Effect, Outcome, Stop};
+use crate::outcome::{Effect, Outcome, Stop, raise};
+use crate::processor::{Fact, Fork, Mode};
+use crate::term::{Op, Sort, height};
 use crate::value::Value;
 use dml_compiler::bytecode::{Constant, Instr, Label, con};
 use std::ops::Range;
 
 /// The limits on what one outermost branch may take.
 const MOST_STEPS: usize = 4_000_000;
+
 const DEEPEST: usize = 100_000;
+
 /// A recursion on a variable builds ever taller conditions, unlike a loop over data.
 const TALLEST: usize = 400;
+
 /// An operation that has no term is done by cases on a variable with at most this many values.
 const MOST_CASES: u64 = 64;
-const MOST_FACTS: usize = 32;
 
 /// Left by an arm that cannot be taken.
 const IMPOSSIBLE: Value = Value::UNIT;
@@ -37,99 +38,27 @@ enum Arms {
     LastCase,
 }
 
-macro_rules! record {
-    ($(#[$meta:meta])* struct $name:ident { $($(#[$doc:meta])* $field:ident,)* }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy)]
-        struct $name { $($(#[$doc])* $field: Value,)* }
-
-        impl $name {
-            fn load(value: Value) -> Option<$name> {
-                let mut fields = value.as_object()?.fields();
-                Some($name { $($field: fields.next()?,)* })
-            }
-
-            fn store(self, vm: &mut Machine) -> Value {
-                vm.new_tuple(&[$(self.$field),*])
-            }
-        }
-    };
-}
-
-record! {
-    /// Kept in the heap, as a chain from the innermost.
-    struct Fork {
-        outer,
-        count,
-        /// The thread at the branch, its address and its depth.
-        start,
-        address,
-        depth,
-        /// Where the arms meet, or `EMPTY` if that is in the caller.
-        join,
-        condition,
-        /// Of the condition, in the running arm.
-        truth,
-        /// Whether `split` made it, and so nothing else holds its condition.
-        is_case,
-        /// Where the other arm starts.
-        other_start,
-        /// The registers that the first arm left, `IMPOSSIBLE`, or `EMPTY` while it runs.
-        first,
-        /// Whether the whole `tell` is false outside the running arm.
-        is_asserted,
-        /// The conjunction of the conditions that lead here, but for the asserted ones.
-        path,
-        /// What open values stand for here.
-        facts,
-        /// The thread's conditions at the branch.
-        conditions,
-    }
-}
-
-record! { struct Fact { open, value, earlier, } }
-
-impl Machine {
-    fn fork(&self) -> Option<Fork> {
-        Fork::load(self.telling.as_ref()?.fork)
-    }
-
-    fn forks(&self) -> impl Iterator<Item = Fork> + use<> {
-        std::iter::successors(self.fork(), |fork| Fork::load(fork.outer))
-    }
-
+impl Teller {
     /// Whether an instruction around runs once for each value of something. It then also meets the values that
     /// a match has excluded.
     pub(super) fn is_going_by_cases(&self) -> bool {
         self.forks().any(|fork| fork.other_start == fork.address)
     }
 
-    pub(super) fn path(&self) -> Value {
+    pub(crate) fn path(&self) -> Value {
         self.fork().map_or(Value::TRUE, |fork| fork.path)
     }
 
-    #[inline]
-    pub(crate) fn assumption(&self, open: Value) -> Option<Value> {
-        if !self.is_speculating() {
-            return None;
-        }
-        let facts = std::iter::successors(Fact::load(self.fork()?.facts), |fact| Fact::load(fact.earlier));
-        facts.take(MOST_FACTS).find(|fact| fact.open == open).map(|fact| fact.value)
-    }
-
-    pub(crate) fn step_under_tell(&mut self) -> Outcome<()> {
-        let Some(fork) = self.fork() else {
-            self.execute()?;
-            self.telling.iter_mut().for_each(|telling| telling.awaited = Value::EMPTY);
-            return Ok(());
-        };
+    /// Comes before each instruction in an undecided branch. False if it has moved the thread instead.
+    pub(crate) fn may_step(&mut self) -> Outcome<bool> {
+        let Some(fork) = self.fork() else { return Ok(true) };
         let (depth, address) = (self.core.depth(), self.core.address());
         let has_met = match fork.join.as_small() {
             Some(join) => depth == fork.depth.as_count() && address == join as Address,
             None => depth < fork.depth.as_count(),
         };
         if has_met {
-            return self.end_arm(fork);
+            return self.end_arm(fork).and(Ok(false));
         }
         let count = fork.count.as_count();
         self.telling_mut().steps += 1;
@@ -137,9 +66,9 @@ impl Machine {
             || count > DEEPEST
             || count.min(height(fork.condition)) > TALLEST
         {
-            return self.give_up(true);
+            return self.give_up(true).and(Ok(false));
         }
-        if self.has_effect() { self.give_up(false) } else { self.execute() }
+        if self.has_effect() { self.give_up(false).and(Ok(false)) } else { Ok(true) }
     }
 
     fn has_effect(&self) -> bool {
@@ -224,7 +153,8 @@ impl Machine {
     }
 
     fn live_registers(&mut self) -> impl Iterator<Item = u16> + use<> {
-        let live = self.program.live(self.core.address(), Moment::Before).clone();
+        let address = self.core.address();
+        let live = self.program.live(address, Moment::Before).clone();
         (0..live.bound()).filter(move |&register| live.contains(register)).map(|register| register as u16)
     }
 

@@ -1,11 +1,12 @@
 //! The warning for a constraint that compares values of different kinds, which are never equal.
 
-use super::Sort;
+use super::Teller;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::Outcome;
+use crate::outcome::Outcome;
+use crate::term::Sort;
 use crate::value::{Atom, Value};
-use dml_compiler::bytecode::Instr;
+use dml_compiler::Diagnostic;
+use dml_compiler::bytecode::{Instr, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Class {
@@ -23,7 +24,7 @@ impl Class {
     }
 }
 
-impl Machine {
+impl Teller {
     /// `None` if it may be of several.
     fn class(&self, value: Value) -> Option<Class> {
         if let Some(options) = self.options_of(value) {
@@ -51,7 +52,7 @@ impl Machine {
             Instr::Primitive { name, .. } => &**name == "==",
             _ => false,
         };
-        let place = self.scheduler.is_running.then(|| self.program.users_span_at(address)).flatten();
+        let place = self.is_running.then(|| self.program.users_span_at(address)).flatten();
         if place.is_none() || !is_comparison() || self.is_going_by_cases() {
             return Ok(());
         }
@@ -65,5 +66,11 @@ impl Machine {
         let message =
             format!("this constraint compares {} with {}, which are never equal", left.name(), right.name());
         self.warn(place, &message, cure)
+    }
+
+    pub(crate) fn warn(&self, place: Option<Span>, message: &str, cure: &str) -> Outcome<()> {
+        let mut warning = Diagnostic::warning(message).with_help(cure);
+        warning.labels.extend(place.map(|span| (span, String::from("here"))));
+        self.warnings.give(warning, &self.program.sources)
     }
 }

@@ -4,13 +4,13 @@
 //! could be false in the last bit once they are fixed. From the first use of a fixed real variable, `tell`
 //! therefore runs an instruction at a time, and compares reals as the solver does: up to rounding noise.
 
-use crate::machine::Machine;
-use crate::reals::without_noise;
+use super::Teller;
+use crate::store::reals::graph::without_noise;
 use crate::value::{Table, Value};
 
 const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
-impl Machine {
+impl Teller {
     /// Takes operands as they stand in their registers, before any variable is replaced by its value.
     #[inline]
     pub(crate) fn note_operands<const N: usize>(&mut self, operands: [Value; N]) {

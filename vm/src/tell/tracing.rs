@@ -1,21 +1,11 @@
 //! `Constraint.tracing`: while a term is built, functions take the place of named operations.
 
+use super::Teller;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use crate::outcome::{Outcome, Stop};
 use crate::value::Value;
 
-impl Machine {
-    /// The function for `!`, and the list of other operations' names and functions.
-    fn tracers(&self) -> Option<[Value; 2]> {
-        let pair = self.telling.as_ref().filter(|telling| telling.is_reading())?.tracers.object();
-        Some([pair.get(0), pair.get(1)])
-    }
-
-    pub(crate) fn read_handler(&self) -> Option<Value> {
-        self.tracers().map(|[on_read, _]| on_read)
-    }
-
+impl Teller {
     /// The function that takes the place of the primitive about to run.
     #[inline]
     pub(crate) fn stand_in(&self) -> Option<Value> {
@@ -24,8 +14,9 @@ impl Machine {
         let cells =
             std::iter::successors(operations.as_kind(Kind::Con), |cell| cell.get(1).as_kind(Kind::Con));
         let mut pairs = cells.filter_map(|cell| cell.get(0).as_kind(Kind::Tuple));
-        let is_named =
-            |name: Value| name.as_kind(Kind::String).is_some_and(|name| name.bytes() == call.name.as_bytes());
+        let is_named = |name: Value| {
+            name.as_kind(Kind::String).is_some_and(|name| self.heap.bytes(name) == call.name.as_bytes())
+        };
         let function = pairs.find(|pair| is_named(pair.get(0)))?.get(1);
         // The operation itself splits a choice among references or arrays into cases.
         let takes_storage = call.name == ":=" || call.name.starts_with("Array.");

@@ -1,12 +1,12 @@
 //! `choice` at top level: chronological backtracking over the trail.
 
-use crate::collect::Visit;
+use super::Threads;
 use crate::fault::Fault;
-use crate::machine::Machine;
-use crate::primitive::Outcome;
-use crate::spaces::{Choice, Offer, Spaces, handle};
-use crate::store::{Key, Mark};
+use crate::heap::Visit;
+use crate::outcome::{Outcome, Stop};
+use crate::space::{Choice, Key, Mark, Offer, Spaces, handle};
 use crate::value::Value;
+use dml_compiler::bytecode::con;
 
 /// A choice with alternatives left. Nothing could run when it was made.
 pub(super) struct ChoicePoint {
@@ -28,11 +28,11 @@ impl ChoicePoint {
     }
 }
 
-impl Machine {
+impl Threads {
     /// With nothing to run: commits the oldest top-level choice. False if there is none.
-    pub(super) fn commit_at_top(&mut self) -> Result<bool, Fault> {
+    pub(crate) fn commit_at_top(&mut self) -> Result<bool, Fault> {
         let outcome = match self.next_offer() {
-            Ok(None) => return Ok(!self.scheduler.ready.is_empty()),
+            Ok(None) => return Ok(!self.ready.is_empty()),
             Ok(Some(offer)) => {
                 self.open_choice_point(offer);
                 self.take_alternative(offer, 1).and_then(|()| self.propagate())
@@ -85,17 +85,19 @@ impl Machine {
         let outcome = self.take_alternative(offer, alternative).and_then(|()| self.propagate());
         match outcome {
             // No thread is left to raise this in.
-            Err(crate::Stop::Fail) if !self.scheduler.has_open_choice() => {
+            Err(Stop::Fail) if !self.scheduler.has_open_choice() => {
                 self.trace.clear();
-                Err(crate::Stop::Halt(Box::new(self.uncaught(Value::nullary(crate::con::UNIFY)))))
+                Err(Stop::Halt(Box::new(self.uncaught(Value::nullary(con::UNIFY)))))
             }
-            Err(crate::Stop::Raise(exception)) => Err(crate::Stop::Halt(Box::new(self.uncaught(exception)))),
+            Err(Stop::Raise(exception) | Stop::Reraise(exception)) => {
+                Err(Stop::Halt(Box::new(self.uncaught(exception))))
+            }
             outcome => outcome,
         }
     }
 
     /// A run keeps the alternatives that it ended in.
-    pub(super) fn cut_choices(&mut self) {
+    pub(crate) fn cut_choices(&mut self) {
         while let Some(point) = self.scheduler.choice_points.pop() {
             self.close(point.mark, true);
         }

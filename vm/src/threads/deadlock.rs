@@ -1,16 +1,16 @@
 //! Saying where every thread waits, when the main one can never go on.
 
-use crate::dispatch::saved_addresses;
+use super::Threads;
 use crate::fault::{Fault, Waiting};
 use crate::heap::{Kind, Object};
-use crate::machine::Machine;
-use crate::store::Key;
+use crate::processor::saved_addresses;
+use crate::space::Key;
 use crate::value::Value;
 
 const MOST_PLACES: usize = 12;
 
-impl Machine {
-    pub(super) fn deadlock(&mut self) -> Fault {
+impl Threads {
+    pub(crate) fn deadlock(&mut self) -> Fault {
         let main = self.scheduler.main_wait.take().map(|[thread, reason]| (thread.object(), reason));
         let variables = self.heap.objects().filter(|object| object.kind() == Kind::Variable);
         let of_solvers =

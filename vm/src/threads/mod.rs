@@ -1,45 +1,35 @@
-//! Green threads, and the scheduler that gives spaces and their threads turns.
+//! Green threads: starting, suspending and ending them, and what failure does.
 
+mod alarm;
 mod backtrack;
 mod deadlock;
 mod parking;
-mod queue;
-mod waiters;
+mod standby;
+mod waiting;
 
-pub(crate) use queue::RunQueue;
-pub(crate) use waiters::relay;
+pub(crate) use parking::Ticket;
 
 use crate::code::Stub;
-use crate::collect::Visit;
-use crate::dispatch::thread_field;
 use crate::fault::Fault;
-use crate::heap::Object;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
-use crate::spaces::{SpaceId, Spaces};
+use crate::heap::{Heap, Object, Pass, Visit};
+use crate::layer::rests_on;
+use crate::outcome::{Outcome, Stop};
+use crate::processor::thread_field;
+use crate::space::{Mark, Spaces};
+use crate::spaces::SpaceTree;
 use crate::value::Value;
-use std::collections::VecDeque;
-
-/// Short turns between two looks at the world outside.
-const TURNS_PER_POLL: u32 = 256;
+use dml_compiler::bytecode::con;
 
 #[derive(Default)]
 pub(crate) struct Scheduler {
-    /// Spaces with something to do. An entry counts only while its space `is_scheduled`.
-    pub ready: VecDeque<SpaceId>,
-    /// Whether a thread is on the stack.
-    pub is_running: bool,
-    /// Of the running thread. Threads, choices and branchers are ordered by age within a space.
-    pub age: u64,
-    /// By the running thread, in this slice.
-    pub variables_followed: u32,
     main_age: u64,
     main_result: Option<Value>,
     /// The main thread as it last waited, and what for.
     main_wait: Option<[Value; 2]>,
     choice_points: Vec<backtrack::ChoicePoint>,
     pub parking: parking::Parking,
-    turns_until_poll: u32,
+    /// It is set to 0 when a thread has used up its turn, which has then taken long.
+    pub turns_until_poll: u32,
 }
 
 impl Scheduler {
@@ -55,26 +45,55 @@ impl Scheduler {
     }
 }
 
-impl Machine {
-    /// Starts a thread in the current space.
-    pub(crate) fn spawn(&mut self, stub: Stub, args: &[Value]) {
-        let space = self.spaces.here_mut();
-        space.threads += 1;
-        space.pending += u32::from(matches!(stub, Stub::Script | Stub::Equality | Stub::Unify | Stub::Post));
-        let age = Value::count(space.new_age() as usize);
-        let thread = self.new_thread(stub, age, args);
-        self.statistics.threads += 1;
-        self.make_runnable(thread.value());
+pub struct Threads {
+    pub(crate) tree: SpaceTree,
+    pub(crate) scheduler: Scheduler,
+    /// The result so far of a search whose `Stopped` nothing handled.
+    pub(crate) stopped_with: Option<String>,
+}
+rests_on!(Threads, tree: SpaceTree);
+
+impl Threads {
+    pub(crate) fn new(tree: SpaceTree) -> Threads {
+        Threads { tree, scheduler: Scheduler::default(), stopped_with: None }
+    }
+
+    /// As `Store::roots`.
+    pub(crate) fn roots(&mut self) -> (&mut Heap, &mut Spaces, impl FnMut(Pass, Visit)) {
+        let ((heap, spaces, mut below), scheduler) = (self.tree.roots(), &mut self.scheduler);
+        (heap, spaces, move |pass, visit: Visit| {
+            scheduler.visit(visit);
+            below(pass, visit);
+        })
+    }
+
+    /// Tidies up after a run that has ended in this way, and gives the main thread's result.
+    pub(crate) fn finish_run(&mut self, ending: Result<(), Fault>) -> Result<Value, Fault> {
+        self.stop_running();
+        self.enter(Spaces::TOP);
+        self.close_transactions(false);
+        self.cut_choices();
+        if ending.is_err() {
+            self.abandon_work();
+        }
+        ending?;
+        match self.scheduler.main_result.take() {
+            Some(result) => Ok(self.deref(result)),
+            // It may be waiting for a worker that the limit has stopped.
+            None if self.limits.interrupt.is_requested() => Err(self.limits.fault()),
+            None => Err(self.deadlock()),
+        }
     }
 
     pub(crate) fn start_main(&mut self, stub: Stub, args: &[Value]) {
+        self.stopped_with = None;
         self.scheduler.main_age = self.spaces.here().next_age;
         (self.scheduler.main_result, self.scheduler.main_wait) = (None, None);
         self.spawn(stub, args);
     }
 
     fn is_main(&self) -> bool {
-        self.scheduler.age == self.scheduler.main_age && self.spaces.depth() == 0
+        self.age == self.scheduler.main_age && self.spaces.depth() == 0
     }
 
     pub(crate) fn end_main(&mut self, result: Value) -> Stop {
@@ -93,14 +112,8 @@ impl Machine {
     }
 
     #[inline]
-    pub(crate) fn make_runnable(&mut self, thread: Value) {
-        self.spaces.here_mut().runnable.push_back(thread);
-        self.schedule_space(self.spaces.current);
-    }
-
-    #[inline]
     pub(crate) fn stop_running(&mut self) {
-        self.scheduler.is_running = false;
+        self.is_running = false;
         if self.telling.take().is_some() {
             self.update_traps();
         }
@@ -109,7 +122,7 @@ impl Machine {
     /// Takes the running thread off the stack, to go on before its current instruction.
     #[inline]
     pub(crate) fn save_running(&mut self) -> Object {
-        let age = Value::count(self.scheduler.age as usize);
+        let age = Value::count(self.age as usize);
         let context = self.telling.map_or(age, |telling| telling.to_context(age, &mut self.heap));
         self.stop_running();
         self.capture(context)
@@ -117,7 +130,7 @@ impl Machine {
 
     /// As `save_running`, for a thread that is about to wait for `reason`.
     #[inline]
-    pub(crate) fn suspend(&mut self, reason: Value) -> Outcome<Object> {
+    fn suspend(&mut self, reason: Value) -> Outcome<Object> {
         if self.telling.is_some() {
             self.let_caller_go_on()?;
         }
@@ -135,7 +148,7 @@ impl Machine {
         if let Some(context) = age.as_object() {
             age = self.resume_telling(context);
         }
-        (self.scheduler.age, self.scheduler.is_running) = (age.as_count() as u64, true);
+        (self.age, self.is_running) = (age.as_count() as u64, true);
         if self.is_main() {
             self.scheduler.main_wait = None;
         }
@@ -145,27 +158,9 @@ impl Machine {
         let thread = self.save_running();
         self.make_runnable(thread.value());
         self.scheduler.turns_until_poll = 0;
-        self.spaces.weigh(self.spaces.current);
+        let here = self.spaces.current;
+        self.spaces.weigh(here);
         self.note_space_growth();
-    }
-
-    /// Runs until the main thread is done and nothing else can run.
-    pub(crate) fn schedule(&mut self) -> Result<Value, Fault> {
-        let ending = self.run_until_quiet();
-        self.stop_running();
-        self.enter(Spaces::TOP);
-        self.close_transactions(false);
-        self.cut_choices();
-        if ending.is_err() {
-            self.abandon_work();
-        }
-        ending?;
-        match self.scheduler.main_result.take() {
-            Some(result) => Ok(self.deref(result)),
-            // It may be waiting for a worker that the limit has stopped.
-            None if self.config.interrupt.is_requested() => Err(self.limit_fault()),
-            None => Err(self.deadlock()),
-        }
     }
 
     /// After a fault, what could run is dropped. What waits for a variable goes on waiting.
@@ -174,54 +169,8 @@ impl Machine {
         // The space whose turn it was is scheduled, but not in the queue.
         self.spaces.subspaces().collect::<Vec<_>>().into_iter().for_each(|id| self.unschedule(id));
         self.unschedule(Spaces::TOP);
-        self.scheduler.ready.clear();
+        self.ready.clear();
         self.spaces[Spaces::TOP].runnable.truncate(0);
-    }
-
-    pub(crate) fn run_until_quiet(&mut self) -> Result<(), Fault> {
-        loop {
-            if self.heap.wants_collection {
-                self.collect(&mut Value::EMPTY.clone())?;
-            }
-            self.check_alarm()?;
-            if self.scheduler.turns_until_poll == 0 {
-                self.scheduler.turns_until_poll = TURNS_PER_POLL;
-                self.poll_outside()?;
-            }
-            self.scheduler.turns_until_poll -= 1;
-            if let Some(id) = self.scheduler.ready.pop_front() {
-                self.take_turn(id)?;
-                continue;
-            }
-            self.enter(Spaces::TOP);
-            if !(self.wait_for_parked()? || crate::workers::idle(self)? || self.commit_at_top()?) {
-                return Ok(());
-            }
-        }
-    }
-
-    fn take_turn(&mut self, id: SpaceId) -> Result<(), Fault> {
-        if !self.spaces[id].is_scheduled || (id != Spaces::TOP && self.limits.has_struck()) {
-            self.unschedule(id);
-            return Ok(());
-        }
-        self.enter(id);
-        match self.catch_up() {
-            Ok(()) => {
-                if let Some(thread) = self.spaces.here_mut().runnable.pop_front() {
-                    self.resume(thread.object());
-                    self.run_thread(Ok(()))?;
-                }
-            }
-            Err(stop) => self.stop_without_thread(stop)?,
-        }
-        let space = &self.spaces[id];
-        if space.is_scheduled && space.has_work() {
-            self.scheduler.ready.push_back(id);
-        } else {
-            self.unschedule(id);
-        }
-        Ok(())
     }
 
     /// Deals with the failure of something that no thread did, such as propagation.
@@ -232,14 +181,16 @@ impl Machine {
             stop = match stop {
                 Stop::Halt(fault) => return Err(*fault),
                 Stop::Fail if at_top && !self.scheduler.has_open_choice() => {
-                    Stop::Raise(Value::nullary(crate::con::UNIFY))
+                    Stop::Raise(Value::nullary(con::UNIFY))
                 }
                 Stop::Fail => match self.fail() {
                     Ok(()) => return Ok(()),
                     Err(next) => next,
                 },
-                Stop::Raise(exception) if at_top => return Err(self.uncaught(exception)),
-                Stop::Raise(exception) => {
+                Stop::Raise(exception) | Stop::Reraise(exception) if at_top => {
+                    return Err(self.uncaught(exception));
+                }
+                Stop::Raise(exception) | Stop::Reraise(exception) => {
                     self.end_with_exception(exception);
                     return Ok(());
                 }
@@ -255,7 +206,23 @@ impl Machine {
         if self.spaces.depth() == 0 {
             return self.backtrack();
         }
-        self.end_current(crate::spaces::handle::FAILED);
+        self.end_current(crate::space::handle::FAILED);
         Ok(())
+    }
+
+    pub(crate) fn uncaught(&mut self, exception: Value) -> Fault {
+        if self.deref(exception).constructor() == Some(con::STOPPED) {
+            const LONGEST_RESULT: usize = 1 << 16;
+            let result = self.deref(self.deref(exception).object().get(0));
+            self.stopped_with = (result != Value::UNIT).then(|| self.show_within(result, LONGEST_RESULT));
+            return self.limits.fault();
+        }
+        let trace = self.trace.iter().flat_map(|&address| self.program.frames_at(address)).collect();
+        Fault::Uncaught { exception: self.show_within(exception, 2000), trace }
+    }
+
+    /// Where failure raises `Unify`, starts recording so that the store can be left as it was.
+    pub(crate) fn begin_transaction(&mut self) -> Option<Mark> {
+        (self.spaces.depth() == 0 && !self.scheduler.has_open_choice()).then(|| self.mark(false))
     }
 }

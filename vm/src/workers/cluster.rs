@@ -1,93 +1,24 @@
-//! This process's place among the ranks of `mpirun`.
+//! The other ranks of `mpirun`, as rank 0 sees them.
 
-use crate::con;
-use crate::machine::Machine;
 use dml_team::Bytes;
-use dml_team::cluster::{Coordinator, Helper, Job, Role, Traffic};
+use dml_team::cluster::{Coordinator, Traffic};
 use dml_team::pool::Pool;
 use parking_lot::Mutex;
 use std::sync::Arc;
 
 /// A process is in one cluster at most, whichever of its machines searches.
-static COORDINATOR: Mutex<Option<Coordinator>> = Mutex::new(None);
+pub(crate) static COORDINATOR: Mutex<Option<Coordinator>> = Mutex::new(None);
 
-/// Membership, for as long as it lives. Rank 0 runs the program; the others [`help`](Cluster::help).
-pub struct Cluster {
-    rank: usize,
-    helper: Option<Helper>,
-}
-
-impl Cluster {
-    /// Call it at most once in a process. Outside `mpirun` the process is rank 0 of one.
-    pub fn join() -> Cluster {
-        match dml_team::cluster::join() {
-            Role::Helper(helper) => return Cluster { rank: helper.rank(), helper: Some(helper) },
-            Role::Unsupported(0) => {
-                eprintln!("dml: only rank 0 works, as this dml was built without the feature mpi")
-            }
-            Role::Unsupported(rank) => {
-                eprintln!(
-                    "dml: rank {rank} does nothing, as this dml was built without the feature mpi; \
-                     outside mpirun, unset PMI_RANK and OMPI_COMM_WORLD_RANK"
-                );
-                return Cluster { rank, helper: None };
-            }
-            Role::Coordinator(coordinator) => *COORDINATOR.lock() = Some(coordinator),
-            Role::Alone => {}
-        }
-        Cluster { rank: 0, helper: None }
-    }
-
-    pub fn is_helper(&self) -> bool {
-        self.rank > 0
-    }
-
-    /// Takes part in rank 0's searches until its program ends. The machine has loaded that program, and has
-    /// not run it.
-    pub fn help(&mut self, vm: &mut Machine) {
-        let Some(helper) = &mut self.helper else { return };
-        vm.workers.is_helper = true;
-        vm.serials = (self.rank as u64) << 40..(self.rank as u64 + 1) << 40;
-        // Limits are for rank 0 to apply.
-        vm.config.time_limit = None;
-        let program = super::identity::build_digest(&vm.program);
-        while let Some(job) = helper.next_job(Some(program)) {
-            vm.reset_limits();
-            vm.run_job(job, self.rank);
-        }
-    }
-}
-
-impl Drop for Cluster {
-    fn drop(&mut self) {
-        COORDINATOR.lock().take();
-    }
-}
-
-impl Machine {
-    fn run_job(&mut self, job: Job, rank: usize) {
-        let seat = self.occupy(job.seat);
-        let fault = self.unpack(&job.function).and_then(|(function, _)| self.call(function, seat).err());
-        for mut occupied in std::mem::take(&mut self.workers.seats).into_iter().flatten() {
-            let message =
-                self.new_string(format!("rank {rank} could not finish its part: {fault:?}").as_bytes());
-            let caught = [self.new_con(con::FAIL, &[message]), self.new_vector(&[])];
-            let error = self.new_tuple(&caught);
-            occupied.leave(Some(self.pack_result(error)));
-        }
-    }
-}
-
-pub(super) fn free_helpers() -> usize {
+pub(crate) fn free_helpers() -> usize {
     COORDINATOR.lock().as_ref().filter(|coordinator| coordinator.is_free()).map_or(0, Coordinator::helpers)
 }
 
-pub(super) fn share(pool: Arc<Pool>, first_seat: usize, job: (u64, Bytes), on_end: Box<dyn FnOnce() + Send>) {
+pub(crate) fn share(pool: Arc<Pool>, first_seat: usize, job: (u64, Bytes), on_end: Box<dyn FnOnce() + Send>) {
     if let Some(coordinator) = &*COORDINATOR.lock() {
         coordinator.share(pool, first_seat, job, on_end);
     }
 }
 
-pub(super) fn traffic() -> Option<Traffic> {
+pub(crate) fn traffic() -> Option<Traffic> {
     COORDINATOR.lock().as_ref().map(Coordinator::traffic)
 }

@@ -1,11 +1,11 @@
 //! Messages between workers. Most carry a function, which the receiver calls in a new thread.
 
-use super::pack::{Packet, Purpose};
+use super::Worker;
 use crate::code::Stub;
 use crate::fault::Fault;
 use crate::heap::Kind;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
+use crate::outcome::{Outcome, Stop};
+use crate::packet::{Packet, Purpose};
 use crate::value::Value;
 use dml_team::links::{End, opposite};
 use dml_team::pool::Waker;
@@ -13,13 +13,13 @@ use dml_team::post::MAIN;
 
 /// What a function is called about: it gets the variable at this end of a link, or `()`.
 #[derive(Clone, Copy)]
-pub(super) enum Subject {
+pub(crate) enum Subject {
     Job,
     Bound(End),
     Demanded(End),
 }
 
-pub(super) enum Mail {
+pub(crate) enum Mail {
     /// With the receiver's end of a link for each open variable in the packet, and whether it is by-need.
     Call {
         from: usize,
@@ -33,14 +33,14 @@ pub(super) enum Mail {
     Dismissal,
 }
 
-impl Machine {
+impl Worker {
     fn link_entry(&mut self, end: End, variable: Value, lazy: Option<Value>) -> Value {
         let lazy = self.new_option(lazy);
         self.new_tuple(&[Value::small(end as i64), variable, lazy])
     }
 
     /// Gives the list of new links that this side must watch.
-    fn post_call(&mut self, peer: usize, subject: Subject, function: Value) -> Value {
+    pub(crate) fn post_call(&mut self, peer: usize, subject: Subject, function: Value) -> Value {
         let team = self.team();
         self.share_code(&team);
         let Packet { bytes, variables, .. } =
@@ -110,7 +110,7 @@ impl Machine {
     /// Asks a pool. If it has no answer yet, the primitive runs again once the pool calls the waker.
     ///
     /// The thread waits for an ordinary variable, so a search whose workers all wait counts as a deadlock.
-    pub(super) fn ask_pool<T>(&mut self, ask: impl FnOnce(&mut Machine, Waker) -> Option<T>) -> Outcome<T> {
+    pub(crate) fn ask_pool<T>(&mut self, ask: impl FnOnce(&mut Worker, Waker) -> Option<T>) -> Outcome<T> {
         let (team, worker, serial) = (self.team(), self.workers.number, self.serial());
         ask(self, Box::new(move || team.post.send(worker, Mail::Alarm(serial)))).ok_or_else(|| {
             let alarm = self.new_variable();
@@ -124,42 +124,4 @@ impl Machine {
             self.bind(alarm, Value::UNIT);
         }
     }
-}
-
-/// `(worker, function)`
-pub(super) fn send(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let worker = vm.index(args[0], vm.worker_count() + 1)?;
-    if vm.spaces.depth() > 0 {
-        return crate::raise(crate::con::SITUATED);
-    }
-    Ok(vm.post_call(worker, Subject::Job, args[1]))
-}
-
-/// `(link, function)`: the variable at this end is bound, and the function binds its twin.
-pub(super) fn bind(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let end = vm.int(args[0])? as End;
-    let peer = vm.workers.links.bound_here(end);
-    Ok(peer.map_or(Value::NIL, |peer| vm.post_call(peer, Subject::Bound(opposite(end)), args[1])))
-}
-
-/// `(link, function)`: calls the function, which holds no variable, on the original at the other end.
-pub(super) fn demand(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let end = vm.int(args[0])? as End;
-    if let Some((peer, _)) = vm.workers.links.open(end) {
-        vm.post_call(peer, Subject::Demanded(opposite(end)), args[1]);
-    }
-    Ok(Value::UNIT)
-}
-
-/// The instructions that the latest exception has passed. They have the same addresses on every worker.
-pub(super) fn trace(vm: &mut Machine, _: &[Value]) -> Outcome {
-    let addresses: Vec<Value> = vm.trace.iter().map(|&address| Value::count(address as usize)).collect();
-    Ok(vm.new_vector(&addresses))
-}
-
-/// `(exception, trace)`
-pub(super) fn throw(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let exception = vm.need(args[0])?;
-    vm.trace = vm.items(args[1])?.into_iter().map(|address| address.as_count() as u32).collect();
-    vm.unwind(exception).and(Err(Stop::Transferred))
 }

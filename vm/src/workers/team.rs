@@ -1,31 +1,38 @@
-//! Starting the other workers, and their life.
+//! Starting the other workers, and giving them the code.
 
+use super::Worker;
 use super::mail::Mail;
-use super::poll;
 use crate::fault::Fault;
-use crate::limits::Limits;
-use crate::machine::{Config, Journal, Machine};
-use crate::ration;
 use dml_compiler::bytecode::Unit;
 use dml_team::post::{MAIN, Post};
 use dml_team::seat::LocalSeat;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
-const MOST_WORKERS: usize = 1024;
 /// As much as the main thread has, since unoptimised instruction handlers nest.
 const STACK_BYTES: usize = 8 << 20;
 
-pub(super) struct Team {
+/// Makes a machine for the worker of this number, and serves the team with it.
+pub(crate) type Career = Arc<dyn Fn(Arc<Team>, usize) + Send + Sync>;
+
+/// What a worker needs from its machine to start a team or join one.
+pub(crate) struct Recruiting {
+    pub count: usize,
+    pub career: Career,
+    /// Has this machine look at its mail.
+    pub doorbell: Arc<dyn Fn() + Send + Sync>,
+}
+
+pub(crate) struct Team {
     pub post: Post<Mail>,
     /// The main machine's, as of its latest message.
     units: Mutex<Vec<Arc<Unit>>>,
     /// Seats that wait for their workers, by pool and number.
     pub invitations: Mutex<FxHashMap<(u64, usize), LocalSeat>>,
-    config: Config,
-    journal: Arc<Journal>,
+    career: Career,
     started: Vec<AtomicBool>,
     turn: AtomicUsize,
 }
@@ -44,7 +51,7 @@ impl Team {
         if worker != MAIN && !self.started[worker - 1].swap(true, Relaxed) {
             let team = self.clone();
             let thread = std::thread::Builder::new().name(format!("worker {worker}")).stack_size(STACK_BYTES);
-            if thread.spawn(move || team.work(worker)).is_err() {
+            if thread.spawn(move || (team.career)(team.clone(), worker)).is_err() {
                 self.post.send(MAIN, Mail::Fault(Fault::MemoryLimit));
             }
         }
@@ -53,39 +60,22 @@ impl Team {
     pub fn dismiss(&self) {
         (1..=self.started.len()).for_each(|worker| self.post.send(worker, Mail::Dismissal));
     }
-
-    /// After a fault, the worker goes on with a new machine.
-    fn work(self: Arc<Team>, worker: usize) {
-        loop {
-            let mut vm = Machine::new(self.config.clone());
-            vm.join_team(self.clone(), worker);
-            match vm.serve(&self) {
-                _ if vm.workers.team.is_none() => return,
-                // The main machine sees these for itself.
-                Fault::TimeLimit | Fault::Interrupted => {}
-                fault => self.post.send(MAIN, Mail::Fault(fault)),
-            }
-        }
-    }
 }
 
-impl Machine {
-    pub(super) fn worker_count(&self) -> usize {
-        ration::workers(self.config.workers.clamp(1, MOST_WORKERS))
+impl Worker {
+    pub(crate) fn worker_count(&self) -> usize {
+        self.workers.recruiting.count
     }
 
-    pub(super) fn team(&mut self) -> Arc<Team> {
+    pub(crate) fn team(&mut self) -> Arc<Team> {
         if let Some(team) = &self.workers.team {
             return team.clone();
         }
-        let memory_limit = ration::memory_limit_of_a_worker(self.config.memory_limit, self.worker_count());
         let team = Arc::new(Team {
             post: Post::new(self.worker_count()),
             units: Mutex::default(),
             invitations: Mutex::default(),
-            // The main machine's timer sets the interrupt that they all share.
-            config: Config { time_limit: None, memory_limit, ..self.config.clone() },
-            journal: self.journal.clone(),
+            career: self.workers.recruiting.career.clone(),
             started: (0..self.worker_count()).map(|_| AtomicBool::new(false)).collect(),
             turn: AtomicUsize::new(0),
         });
@@ -93,10 +83,8 @@ impl Machine {
         team
     }
 
-    fn join_team(&mut self, team: Arc<Team>, number: usize) {
-        let inbox = self.scheduler.parking.sender.clone();
-        team.post.attend(number, Arc::new(move || drop(inbox.send(Box::new(poll)))));
-        self.journal = team.journal.clone();
+    pub(crate) fn join_team(&mut self, team: Arc<Team>, number: usize) {
+        team.post.attend(number, self.workers.recruiting.doorbell.clone());
         (self.workers.team, self.workers.number) = (Some(team), number);
     }
 
@@ -108,24 +96,5 @@ impl Machine {
         let missing: Vec<_> = units.iter().skip(own).cloned().collect();
         drop(units);
         missing.into_iter().for_each(|unit| self.load(unit));
-    }
-
-    fn serve(&mut self, team: &Team) -> Fault {
-        loop {
-            if let Err(fault) = self.serve_until_rest(team) {
-                return fault;
-            }
-        }
-    }
-
-    fn serve_until_rest(&mut self, team: &Team) -> Result<(), Fault> {
-        if team.post.rest(self.workers.number) {
-            let Ok(message) = self.scheduler.parking.inbox.recv() else { return Ok(()) };
-            // The host may have cleared the interrupt since.
-            self.limits = Limits::start(&self.config);
-            message(self)?;
-        }
-        poll(self)?;
-        self.run_until_quiet()
     }
 }

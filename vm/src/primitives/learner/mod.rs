@@ -9,10 +9,9 @@ mod settings;
 mod snapshot;
 
 use super::spaces::{live, misuse, restriction_among, stable};
-use crate::access::raise;
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive};
-use crate::spaces::{Loaded, SpaceId};
+use crate::machine::{Machine, Primitive};
+use crate::outcome::{Outcome, raise};
+use crate::space::{Loaded, SpaceId};
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use dml_fd::{Decision, Export, ExportError, Relation};

@@ -2,26 +2,26 @@
 
 use super::super::spaces::{live, misuse, stable};
 use super::{home, learner};
-use crate::machine::Machine;
-use crate::primitive::{Outcome, Primitive};
-use crate::reals;
-use crate::spaces::SpaceId;
+use crate::machine::{Machine, Primitive};
+use crate::outcome::Outcome;
+use crate::space::{LoadedReals, SpaceId};
+use crate::store::reals::summary;
 use crate::value::Value;
 use dml_fd::{Export, INFINITY, NEG_INFINITY};
-use dml_learn::{RealPart, RealSolution, has_improving_ray};
+use dml_learn::{RealSolution, has_improving_ray};
 use dml_model::{Reals, View};
 
 pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Mixed.isNeeded", 1, is_needed),
     Primitive::store("Mixed.summarise", 1, |vm, args| {
         let cost = vm.option(args[0])?.map(|cost| vm.deref(cost));
-        reals::summarise(vm, cost).and(Ok(Value::UNIT))
+        summary::summarise(vm, cost).and(Ok(Value::UNIT))
     }),
     Primitive::effect("Mixed.load", 1, load),
     Primitive::effect("Mixed.impose", 2, |vm, args| {
         let values = solution(vm, args[0])?.values;
         if let Some(id) = live(vm, args[1])? {
-            vm.inside(id, |vm| reals::fix(vm, &values))?;
+            vm.inside(id, |vm| summary::fix(vm, &values))?;
         }
         Ok(Value::UNIT)
     }),
@@ -54,14 +54,6 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     }),
 ];
 
-/// What a learner's home knows of the reals that the learner was given.
-#[derive(Clone, Copy)]
-pub(crate) struct LoadedReals {
-    part: RealPart,
-    is_faithful: bool,
-    has_ray: bool,
-}
-
 fn loaded(vm: &mut Machine, space: Value) -> Outcome<LoadedReals> {
     let id = home(vm, space)?;
     vm.spaces[id].reals.loaded.map_or_else(|| misuse(vm, "the learner has no reals"), Ok)
@@ -85,7 +77,7 @@ fn has_ray(vm: &mut Machine, id: SpaceId, reals: &Reals) -> bool {
 
 fn is_needed(vm: &mut Machine, args: &[Value]) -> Outcome {
     let Some((id, _)) = stable(vm, args[0])? else { return Ok(Value::FALSE) };
-    if vm.inside(id, reals::are_constrained)? == Some(true) {
+    if vm.inside(id, |vm| summary::are_constrained(vm))? == Some(true) {
         return Ok(Value::TRUE);
     }
     let space = &vm.spaces[id];
@@ -98,7 +90,7 @@ fn is_needed(vm: &mut Machine, args: &[Value]) -> Outcome {
 
 /// Whether nothing constrains the space but its solvers, and the pending constraints on reals.
 fn is_faithful(vm: &mut Machine, id: SpaceId) -> Outcome<bool> {
-    let pending = vm.inside(id, reals::pending_count)?.unwrap_or_default();
+    let pending = vm.inside(id, |vm| summary::pending_count(vm))?.unwrap_or_default();
     Ok(vm.spaces[id].threads as usize <= pending)
 }
 

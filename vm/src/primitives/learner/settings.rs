@@ -2,7 +2,7 @@
 
 use super::{learner, lits, misuse};
 use crate::machine::Machine;
-use crate::primitive::Outcome;
+use crate::outcome::Outcome;
 use crate::value::Value;
 use dml_learn::{Branching, Neighbourhood, Relaxing, Restarts, Setting};
 

@@ -3,8 +3,8 @@
 use super::super::spaces::{misuse, stable};
 use crate::heap::Kind;
 use crate::machine::Machine;
-use crate::primitive::{Outcome, Stop};
-use crate::tell::Sort;
+use crate::outcome::{Outcome, Stop};
+use crate::term::Sort;
 use crate::value::Value;
 use dml_fd::Var;
 use rustc_hash::FxHashMap;
