@@ -69,6 +69,7 @@ fn files() -> Vec<File> {
             let text = std::fs::read_to_string(&path).unwrap();
             let code = text
                 .lines()
+                .take_while(|&line| line != "mod tests {")
                 .filter(|line| !line.trim_start().starts_with("//"))
                 .collect::<Vec<_>>()
                 .join("\n");

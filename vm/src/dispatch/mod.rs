@@ -15,14 +15,14 @@ macro_rules! handler {
     ($(#[$meta:meta])* fn $name:ident $(<$(const $param:ident: $kind:ty),*>)? ($s:ident) $body:block) => {
         $(#[$meta])*
         pub(super) unsafe fn $name $(<$(const $param: $kind),*>)? (
-            pc: *const super::Cell,
+            pc: *const $crate::dispatch::Cell,
             fp: *mut $crate::value::Value,
             hp: *mut u64,
             vm: *mut $crate::store::Store,
             fuel: isize,
-        ) -> super::Exit {
+        ) -> $crate::dispatch::Exit {
             #[allow(unused_mut)]
-            let mut $s = super::State { pc, fp, hp, vm, fuel };
+            let mut $s = $crate::dispatch::State { pc, fp, hp, vm, fuel };
             // SAFETY: see the macro's description.
             unsafe { $body }
         }
@@ -35,7 +35,7 @@ macro_rules! ensure {
         let holds: bool = $condition;
         if !holds {
             std::hint::cold_path();
-            return $s.pass(super::control::slow);
+            return $s.pass($crate::dispatch::control::slow);
         }
     };
 }

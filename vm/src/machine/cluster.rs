@@ -1,6 +1,7 @@
 //! This process's place among the ranks of `mpirun`.
 
 use super::Machine;
+use crate::packet;
 use crate::workers::cluster::COORDINATOR;
 use dml_compiler::bytecode::con;
 use dml_team::cluster::{Helper, Job, Role};
@@ -61,7 +62,8 @@ impl Drop for Cluster {
 impl Machine {
     fn run_job(&mut self, job: Job, rank: usize) {
         let seat = self.occupy(job.seat);
-        let fault = self.unpack(&job.function).and_then(|(function, _)| self.call_main(function, seat).err());
+        let fault = packet::unpack(self, &job.function)
+            .and_then(|(function, _)| self.call_main(function, seat).err());
         for mut occupied in std::mem::take(&mut self.workers.seats).into_iter().flatten() {
             let message =
                 self.new_string(format!("rank {rank} could not finish its part: {fault:?}").as_bytes());

@@ -4,5 +4,5 @@ pub(crate) mod identity;
 mod pack;
 mod unpack;
 
-pub(crate) use pack::{Packet, Purpose};
-pub(crate) use unpack::Renaming;
+pub(crate) use pack::{Packet, Purpose, pack};
+pub(crate) use unpack::{Renaming, unpack, unpack_saved};

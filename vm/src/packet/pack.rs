@@ -73,25 +73,23 @@ struct Packer<'a> {
     reach: Reach,
 }
 
-impl Store {
-    /// At top level only.
-    pub(crate) fn pack(&self, value: Value, purpose: Purpose) -> Packet {
-        let mut packer = Packer {
-            vm: self,
-            purpose,
-            packet: Packet::default(),
-            numbers: FxHashMap::default(),
-            bodies: VecDeque::new(),
-            shapes: FxHashMap::default(),
-            reach: Reach::default(),
-        };
-        packer.whole(value);
-        while let Some(global) = packer.reach.unread_globals.pop() {
-            packer.number(global as usize);
-            packer.whole(self.global(global));
-        }
-        packer.packet
+/// At top level only.
+pub(crate) fn pack(vm: &Store, value: Value, purpose: Purpose) -> Packet {
+    let mut packer = Packer {
+        vm,
+        purpose,
+        packet: Packet::default(),
+        numbers: FxHashMap::default(),
+        bodies: VecDeque::new(),
+        shapes: FxHashMap::default(),
+        reach: Reach::default(),
+    };
+    packer.whole(value);
+    while let Some(global) = packer.reach.unread_globals.pop() {
+        packer.number(global as usize);
+        packer.whole(vm.global(global));
     }
+    packer.packet
 }
 
 impl Packer<'_> {

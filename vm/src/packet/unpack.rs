@@ -30,27 +30,25 @@ pub(crate) enum Renamed {
     Tuple,
 }
 
-impl Store {
-    /// The value, and a new variable for each open value in the original. `None` if the packet is malformed.
-    pub(crate) fn unpack(&mut self, input: &[u8]) -> Option<(Value, Vec<Value>)> {
-        let (seen, unfilled, shapes, variables) = Default::default();
-        let mut unpacker = Unpacker { vm: self, input, seen, unfilled, shapes, variables, renaming: None };
-        let root = unpacker.whole()?;
-        while !unpacker.input.is_empty() {
-            let global = unpacker.number::<usize>()?;
-            let (slot, value) = (*unpacker.vm.program.globals.get(global)?, unpacker.whole()?);
-            unpacker.vm.heap.set_static(slot, value);
-        }
-        Some((root, unpacker.variables))
+/// The value, and a new variable for each open value in the original. `None` if the packet is malformed.
+pub(crate) fn unpack(vm: &mut Store, input: &[u8]) -> Option<(Value, Vec<Value>)> {
+    let (seen, unfilled, shapes, variables) = Default::default();
+    let mut unpacker = Unpacker { vm, input, seen, unfilled, shapes, variables, renaming: None };
+    let root = unpacker.whole()?;
+    while !unpacker.input.is_empty() {
+        let global = unpacker.number::<usize>()?;
+        let (slot, value) = (*unpacker.vm.program.globals.get(global)?, unpacker.whole()?);
+        unpacker.vm.heap.set_static(slot, value);
     }
+    Some((root, unpacker.variables))
+}
 
-    /// `None` also if the packet holds what no other run can read: code, or a copy of the caller's reference.
-    pub(crate) fn unpack_saved(&mut self, input: &[u8], renaming: &Renaming) -> Option<Value> {
-        let (seen, unfilled, shapes, variables) = Default::default();
-        let renaming = Some(renaming);
-        let mut unpacker = Unpacker { vm: self, input, seen, unfilled, shapes, variables, renaming };
-        unpacker.whole().filter(|_| unpacker.input.is_empty())
-    }
+/// `None` also if the packet holds what no other run can read: code, or a copy of the caller's reference.
+pub(crate) fn unpack_saved(vm: &mut Store, input: &[u8], renaming: &Renaming) -> Option<Value> {
+    let (seen, unfilled, shapes, variables) = Default::default();
+    let renaming = Some(renaming);
+    let mut unpacker = Unpacker { vm, input, seen, unfilled, shapes, variables, renaming };
+    unpacker.whole().filter(|_| unpacker.input.is_empty())
 }
 
 impl Unpacker<'_> {

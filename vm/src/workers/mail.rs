@@ -5,7 +5,7 @@ use crate::code::Stub;
 use crate::fault::Fault;
 use crate::heap::Kind;
 use crate::outcome::{Outcome, Stop};
-use crate::packet::{Packet, Purpose};
+use crate::packet::{self, Packet, Purpose};
 use crate::value::Value;
 use dml_team::links::{End, opposite};
 use dml_team::pool::Waker;
@@ -44,7 +44,7 @@ impl Worker {
         let team = self.team();
         self.share_code(&team);
         let Packet { bytes, variables, .. } =
-            self.pack(function, if peer == MAIN { Purpose::Result } else { Purpose::Job });
+            packet::pack(self, function, if peer == MAIN { Purpose::Result } else { Purpose::Job });
         let (mut links, mut watched) = (Vec::new(), Vec::new());
         for variable in variables {
             let serial = self.serial();
@@ -95,7 +95,7 @@ impl Worker {
         };
         // A machine that was replaced after a fault no longer knows its links.
         let Some(variable) = variable else { return };
-        let (function, twins) = self.unpack(function).expect("a worker of this process packed it");
+        let (function, twins) = packet::unpack(self, function).expect("a worker of this process packed it");
         let mut entries = Vec::new();
         for (twin, &(end, is_lazy)) in twins.into_iter().zip(links) {
             let (linked, lazy) = if is_lazy { (self.new_variable(), Some(twin)) } else { (twin, None) };

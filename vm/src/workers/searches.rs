@@ -2,7 +2,7 @@
 
 use super::Worker;
 use crate::outcome::Outcome;
-use crate::packet::Purpose;
+use crate::packet::{self, Purpose};
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use dml_team::Bytes;
@@ -39,11 +39,11 @@ impl Worker {
 
     /// A part of a search, whose variables are linked to nothing.
     pub(crate) fn pack_result(&self, value: Value) -> Bytes {
-        self.pack(value, Purpose::Result).bytes.into()
+        packet::pack(self, value, Purpose::Result).bytes.into()
     }
 
     pub(crate) fn unpack_result(&mut self, bytes: &[u8]) -> Outcome {
-        let value = self.unpack(bytes).map(|(value, _)| value);
+        let value = packet::unpack(self, bytes).map(|(value, _)| value);
         value.ok_or_else(|| self.exception(con::FAIL, "a part of the search is damaged"))
     }
 

@@ -2,7 +2,7 @@
 
 use super::{home, learner, loaded};
 use crate::machine::Machine;
-use crate::primitive::Outcome;
+use crate::outcome::Outcome;
 use crate::primitives::spaces::live;
 use crate::value::Value;
 use dml_learn::Interest;

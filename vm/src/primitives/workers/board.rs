@@ -4,7 +4,7 @@
 use super::pools;
 use crate::machine::Machine;
 use crate::outcome::Outcome;
-use crate::packet::Purpose;
+use crate::packet::{self, Purpose};
 use crate::value::Value;
 use crate::workers::cluster;
 use dml_team::Bytes;
@@ -19,7 +19,7 @@ pub(super) fn open(vm: &mut Machine, args: &[Value]) -> Outcome {
     if workers + helpers == 0 {
         return Ok(Value::NONE);
     }
-    let job = vm.pack(args[0], Purpose::Job);
+    let job = packet::pack(vm, args[0], Purpose::Job);
     // A variable crosses without its constraints, so the others would solve another problem.
     if !job.variables.is_empty() {
         return Ok(Value::NONE);

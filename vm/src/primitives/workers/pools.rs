@@ -3,8 +3,8 @@
 use super::saving::bad_input;
 use crate::machine::Machine;
 use crate::outcome::Outcome;
-use crate::packet::Purpose;
 use crate::packet::identity::build_digest;
+use crate::packet::{self, Purpose};
 use crate::value::Value;
 use crate::workers::{Search, cluster};
 use dml_team::Bytes;
@@ -17,7 +17,7 @@ pub(super) fn open(vm: &mut Machine, args: &[Value]) -> Outcome {
     let tasks: Vec<_> = vm.list(args[1])?.into_iter().map(|task| vm.pack_result(task)).collect();
     let least_cost = vm.option(args[2])?.map(|cost| vm.int(cost)).transpose()?;
     let (is_saved, workers, helpers) = (vm.bool(args[3])?, vm.worker_count(), cluster::free_helpers());
-    let job = (helpers > 0).then(|| vm.pack(args[0], Purpose::Job));
+    let job = (helpers > 0).then(|| packet::pack(vm, args[0], Purpose::Job));
     // No binding reaches another process.
     let job = job.filter(|job| job.variables.is_empty()).map(|job| job.bytes.into());
     let seats = workers + if job.is_some() { helpers } else { 0 };

@@ -3,7 +3,7 @@
 use crate::fault::Fault;
 use crate::machine::{Machine, Running};
 use crate::outcome::{Outcome, Stop, raise};
-use crate::packet::{Purpose, Renaming, identity};
+use crate::packet::{self, Purpose, Renaming, identity};
 use crate::value::Value;
 use dml_compiler::bytecode::con;
 use dml_team::Bytes;
@@ -109,7 +109,7 @@ pub(super) fn resume(vm: &mut Machine, args: &[Value]) -> Outcome {
         }
         Content::Search(search) => {
             let origin = origin_of(vm, number, &search.stamp, &now).map_err(|reason| refusal(vm, reason))?;
-            (origin, vm.unpack_saved(&search.progress, &renaming), &search.batches)
+            (origin, packet::unpack_saved(vm, &search.progress, &renaming), &search.batches)
         }
     };
     let content = progress.zip(unpack_all(vm, batches, &renaming));
@@ -120,8 +120,10 @@ pub(super) fn resume(vm: &mut Machine, args: &[Value]) -> Outcome {
 }
 
 fn unpack_all(vm: &mut Machine, packets: &[Bytes], renaming: &Renaming) -> Option<Value> {
-    let values =
-        packets.iter().map(|packet| vm.unpack_saved(packet, renaming)).collect::<Option<Vec<_>>>()?;
+    let values = packets
+        .iter()
+        .map(|packet| packet::unpack_saved(vm, packet, renaming))
+        .collect::<Option<Vec<_>>>()?;
     Some(vm.new_list(&values))
 }
 
@@ -129,14 +131,14 @@ fn unpack_all(vm: &mut Machine, packets: &[Bytes], renaming: &Renaming) -> Optio
 fn first_progress(vm: &mut Machine, ledger: &Ledger, renaming: &Renaming) -> Option<Value> {
     let best = match &ledger.best {
         Some((cost, solution)) => {
-            let pair = [vm.new_int(*cost), vm.unpack_saved(solution, renaming)?];
+            let pair = [vm.new_int(*cost), packet::unpack_saved(vm, solution, renaming)?];
             Some(vm.new_tuple(&pair))
         }
         None => None,
     };
     let mut paths = Vec::new();
     for task in &ledger.open {
-        let part = Some(vm.unpack_saved(task, renaming)?).filter(|&task| task != Value::UNIT);
+        let part = Some(packet::unpack_saved(vm, task, renaming)?).filter(|&task| task != Value::UNIT);
         paths.push(vm.new_option(part));
     }
     let fields = [
@@ -152,7 +154,7 @@ fn first_progress(vm: &mut Machine, ledger: &Ledger, renaming: &Renaming) -> Opt
 
 /// `(search, batch)`
 pub(super) fn add(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let packet = vm.pack(args[1], Purpose::Saving);
+    let packet = packet::pack(vm, args[1], Purpose::Saving);
     let (_, search) = running(vm, args[0])?;
     search.constructors.extend(packet.constructors);
     search.batches.push(packet.bytes.into());
@@ -166,7 +168,7 @@ pub(super) fn is_due(vm: &mut Machine, args: &[Value]) -> Outcome {
 /// `(search, progress)`
 pub(super) fn save(vm: &mut Machine, args: &[Value]) -> Outcome {
     let began = Instant::now();
-    let progress = vm.pack(args[1], Purpose::Saving);
+    let progress = packet::pack(vm, args[1], Purpose::Saving);
     let (number, search) = running(vm, args[0])?;
     search.constructors.extend(progress.constructors);
     let (stamp, batches, used) = (search.stamp.clone(), search.batches.clone(), search.constructors.clone());
