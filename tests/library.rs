@@ -5,9 +5,9 @@ fn every_provided_name_can_be_used() {
     let library = dml_stdlib::Library::new();
     let mut runtime = dml::Runtime::default();
     for name in library.names() {
-        let (file, text) = library.provider(&name).unwrap();
+        let (_, text) = library.provider(&name).unwrap();
         // A functor is used by the files that apply it, and only `dml fzn` has the primitives of its solver.
-        if text.contains(&format!("functor {name}")) || file == "stdlib/flatzinc/solve.dml" {
+        if text.contains(&format!("functor {name}")) || text.contains("_primitive \"FlatZinc.") {
             continue;
         }
         let uses = ["structure S = #", "signature S = #", "val _ = op #"];
