@@ -30,7 +30,7 @@ impl Loader<'_> {
             });
         }
         loaded.retain(|task| !self.engine.state.is_false(task.presence));
-        if self.can_order(loaded.len(), MOST_ORDERED_TASKS) {
+        if self.can_order(loaded.iter().copied(), MOST_ORDERED_TASKS) {
             return self.post_ordered_machine(loaded);
         }
         // A time table does not see a task without length.
@@ -100,7 +100,7 @@ impl Loader<'_> {
             users.push((task, height));
         }
         users.retain(|user| self.may_use(user));
-        if self.can_order(users.len(), MOST_ORDERED_USERS) {
+        if self.can_order(users.iter().map(|user| user.0), MOST_ORDERED_USERS) {
             users.sort_by_key(|user| -self.min(user.1));
             let lasting = users.iter().map(|user| self.lasting(user.0)).collect::<Outcome<Vec<Task>>>()?;
             let (heights, room): (Vec<i64>, _) =

@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 
 /// No machine or resource gets literals for orders once the model has so many.
 const MOST_ORDERS: usize = 250_000;
+/// Nor does one with more optional tasks than this, since most of their pairs never meet.
+const MOST_ORDERED_OPTIONS: usize = 24;
 
 /// While loading: what the constraints on the same tasks share.
 #[derive(Default)]
@@ -144,7 +146,10 @@ impl Loader<'_> {
         Ok([a_first, b_first])
     }
 
-    pub(super) fn can_order(&self, count: usize, most: usize) -> bool {
-        count <= most && self.names.scheduling.ordered.len() + count * count / 2 <= MOST_ORDERS
+    pub(super) fn can_order(&self, tasks: impl ExactSizeIterator<Item = Task>, most: usize) -> bool {
+        let count = tasks.len();
+        let optional = tasks.filter(|task| self.engine.state.is_open(task.presence)).count();
+        let total = self.names.scheduling.ordered.len() + count * count / 2;
+        count <= most && optional <= MOST_ORDERED_OPTIONS && total <= MOST_ORDERS
     }
 }
