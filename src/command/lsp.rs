@@ -14,7 +14,9 @@ use std::{env, io};
 const LONGEST_READING: Duration = Duration::from_secs(5);
 
 #[derive(Args)]
-#[command(after_help = "An editor starts this by itself; docs/editor.md has the settings.")]
+#[command(
+    after_help = "An editor starts this by itself; docs/editor.md has the settings.\n\nExample:\n  dml lsp --stdio"
+)]
 pub struct Arguments {
     /// Accepted because some editors pass it; the server always uses standard input and output
     #[arg(long)]

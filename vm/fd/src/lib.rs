@@ -38,7 +38,7 @@ mod types;
 pub use branch::{Brancher, Rng, ValueChoice, VarChoice};
 pub use constraint::{Constraint, Reify, Rounding, Strength, Task};
 pub use domains::{Cells, Domain, Domains};
-pub use engine::{Statistics, statistics};
+pub use engine::{Statistics, effort, statistics};
 pub use record::{Export, ExportError};
 pub use set::IntSet;
 pub use store::Store;

@@ -15,6 +15,9 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
 
+/// For each [`Cost`](crate::propagator::Cost), in quarters of a simple propagator's run.
+const EFFORT_PER_VARIABLE: [usize; 4] = [0, 1, 6, 8];
+
 /// Variables, constraints and branchers. It dereferences to [`Domains`] for `min`, `max`, `size`, `value`,
 /// `contains`, `ranges` and the like, which show the fixpoint only after [`propagate`](Store::propagate).
 ///
@@ -270,9 +273,11 @@ impl Store {
         open.retain(|wanted| !self.is_fixed(wanted.var));
         open.sort_unstable_by_key(|wanted| wanted.var);
         let aliased = open.windows(2).any(|pair| pair[0].var == pair[1].var);
+        let cost = propagator.cost();
+        let effort = u16::try_from(open.len() * EFFORT_PER_VARIABLE[cost as usize] / 4).unwrap_or(u16::MAX);
         let description = self.record.is_on().then(|| propagator.describe(self)).flatten();
         let add = |store: &mut Store| {
-            store.add(Prop::Custom { cost: propagator.cost(), aliased, propagator: Rc::new(propagator) });
+            store.add(Prop::Custom { cost, aliased, effort, propagator: Rc::new(propagator) });
             Ok(())
         };
         _ = if description.is_some() { self.recorded(add, || description) } else { add(self) };

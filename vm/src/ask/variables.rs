@@ -58,7 +58,7 @@ impl Reader {
     }
 
     /// As `deref`, but does not look inside terms.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn follow(&self, mut value: Value) -> Value {
         while value.is_open() {
             match self.binding(value).or_else(|| self.proxy_of(value)).or_else(|| self.assumption(value)) {

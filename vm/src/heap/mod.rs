@@ -162,6 +162,13 @@ impl Heap {
         self.allocate_string(&slices.collect::<smallvec::SmallVec<[&[u8]; 4]>>())
     }
 
+    /// As `join`, for two whole strings, which is the common case.
+    #[inline]
+    pub fn append(&mut self, first: Object, second: Object) -> Value {
+        // SAFETY: allocating neither collects nor writes to an older object.
+        self.allocate_string(&unsafe { [first.bytes(), second.bytes()] })
+    }
+
     /// Whether the word, whatever it is, lies in the nursery's range.
     #[inline(always)]
     pub(crate) fn in_nursery(&self, word: u64) -> bool {

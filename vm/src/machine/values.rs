@@ -147,6 +147,13 @@ impl Machine {
     pub fn concatenate(&mut self, strings: &[Value]) -> Outcome {
         let (worker, strings) = (&mut self.worker, self.handles.admit_all(strings));
         let mut join = || {
+            if let [first, second] = *strings {
+                let first = worker.object(first, Kind::String, "a string")?;
+                let second = worker.object(second, Kind::String, "a string")?;
+                let length = worker.heap.bytes(first).len() + worker.heap.bytes(second).len();
+                worker.reserve(length)?;
+                return Ok(worker.heap.append(first, second));
+            }
             let mut parts = SmallVec::<[_; 4]>::with_capacity(strings.len());
             for &string in &*strings {
                 let string = worker.object(string, Kind::String, "a string")?;

@@ -29,6 +29,11 @@ pub fn statistics() -> Statistics {
     SCRATCH.with_borrow(|scratch| scratch.statistics)
 }
 
+/// As [`Statistics::propagations`], but a run of a large propagator counts for many.
+pub fn effort() -> u64 {
+    SCRATCH.with_borrow(|scratch| scratch.statistics.propagations + scratch.extra_effort)
+}
+
 /// Buffers that only a running propagation needs.
 #[derive(Default)]
 struct Scratch {
@@ -36,6 +41,7 @@ struct Scratch {
     changes: VecDeque<(Var, Domain)>,
     outgrown: Vec<u32>,
     statistics: Statistics,
+    extra_effort: u64,
 }
 
 thread_local! {
@@ -259,7 +265,11 @@ impl Run<'_> {
         self.at_fixpoint = NOBODY;
         self.propagations += 1;
         self.domains.own = flag::OWN;
-        let status = self.model.prop(id).propagate(self.domains, interrupt);
+        let prop = self.model.prop(id);
+        if let Prop::Custom { effort, .. } = prop {
+            self.scratch.extra_effort += u64::from(*effort);
+        }
+        let status = prop.propagate(self.domains, interrupt);
         self.domains.own = 0;
         if status == Err(Halt::Interrupted) {
             self.domains.lives[id as usize] = Life::Queued;

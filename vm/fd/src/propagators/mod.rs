@@ -25,7 +25,7 @@ pub(crate) enum Prop {
     Small(Small),
     Linear(Rc<linear::Linear>),
     Clause(Rc<boolean::Clause>),
-    Custom { cost: Cost, aliased: bool, propagator: Rc<dyn Propagator> },
+    Custom { cost: Cost, aliased: bool, effort: u16, propagator: Rc<dyn Propagator> },
 }
 
 impl Prop {

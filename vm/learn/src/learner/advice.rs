@@ -102,9 +102,13 @@ impl Learner {
     }
 }
 
+/// The starts of the tasks on a machine. Once they are in order, each can begin as early as it may.
 fn starts_in(constraint: &Constraint) -> Vec<Var> {
     match constraint {
         Constraint::Disjunctive { tasks, .. } => tasks.iter().map(|task| task.start.var).collect(),
+        Constraint::Cumulative { tasks, capacity } if capacity.as_constant() == Some(1) => {
+            tasks.iter().map(|(task, _)| task.start.var).collect()
+        }
         _ => Vec::new(),
     }
 }

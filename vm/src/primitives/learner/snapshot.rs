@@ -19,7 +19,7 @@ pub(super) fn values(vm: &mut Machine, args: &[Value]) -> Outcome {
 }
 
 pub(super) fn work(_: &mut Machine, _: &[Value]) -> Outcome {
-    Ok(Value::count(dml_fd::statistics().propagations as usize))
+    Ok(Value::count(dml_fd::effort() as usize))
 }
 
 pub(super) fn adopt_outer(vm: &mut Machine, _: &[Value]) -> Outcome {
