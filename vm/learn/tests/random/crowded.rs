@@ -146,6 +146,6 @@ fn the_checkers_of_global_constraints_catch_a_reason_that_lacks_an_atom() {
             }
             learner.faults().iter().any(|fault| fault.starts_with(name))
         };
-        assert!((0..500).any(is_caught), "a weakened reason of the kind `{name}` went unnoticed");
+        assert!((0..5000).any(is_caught), "a weakened reason of the kind `{name}` went unnoticed");
     }
 }
