@@ -5,12 +5,12 @@ use clap::{Args, ValueHint};
 use dml::Error;
 use dml_fd::{Decision, Relation};
 use dml_vm::Config;
-use dml_vm::explore::{Node, SearchTree};
+use dml_vm::explore::{Course, Node, SearchTree};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
 const PAGE: &str = include_str!("page.html");
-const SCRIPT: &str = include_str!("page.js");
+const SCRIPT: &str = concat!(include_str!("page.js"), include_str!("course.js"));
 
 #[derive(Args)]
 pub struct Arguments {
@@ -53,7 +53,9 @@ fn page(title: &str, tree: &SearchTree) -> String {
         "parent": column(&|node| node.parent.map_or(json!(-1), Value::from)),
         "alternative": column(&|node| node.alternative.into()),
         "verdict": column(&|node| (node.verdict as u8).into()),
-        "decision": column(&|node| node.decision.map_or(String::new(), describe).into()),
+        "decision": column(&|node| node.decision.map_or(Value::Null, describe)),
+        "names": names(tree),
+        "courses": tree.courses.values().map(course).collect::<Value>(),
         "microseconds": column(&|node| (node.time.as_micros() as u64).into()),
         "objective": column(&|node| node.objective.map_or(String::new(), |value| value.to_string()).into()),
         "changes": column(&|node| changes(tree, node)),
@@ -62,14 +64,38 @@ fn page(title: &str, tree: &SearchTree) -> String {
     PAGE.replace("/*script*/", SCRIPT).replace("/*data*/", &data.to_string().replace('<', "\\u003c"))
 }
 
-fn describe(Decision { var, relation, value }: Decision) -> String {
+/// The variable's number, and what is said of it.
+fn describe(Decision { var, relation, value }: Decision) -> Value {
     let symbol = match relation {
         Relation::Eq => '=',
         Relation::Ne => '≠',
         Relation::Le => '≤',
         Relation::Ge => '≥',
     };
-    format!("x{} {symbol} {value}", var.0).replace('-', "~")
+    json!([var.0, format!("{symbol} {value}").replace('-', "~")])
+}
+
+/// For each node that has any, the names of variables by their numbers.
+fn names(tree: &SearchTree) -> Value {
+    let naming = tree.nodes.iter().enumerate().filter(|(_, node)| !node.names.is_empty());
+    Value::Object(naming.map(|(number, node)| (number.to_string(), json!(node.names))).collect())
+}
+
+fn course(course: &Course) -> Value {
+    let moves = course.moves.iter().map(|step| {
+        json!({
+            "seconds": step.time.as_secs_f64(),
+            "kind": if step.is_solution { "cost" } else { "bound" },
+            "value": step.value,
+            "by": step.strategy,
+        })
+    });
+    json!({
+        "moves": moves.collect::<Value>(),
+        "dropped": course.dropped,
+        "status": course.ending.as_ref().map(|(status, _)| status),
+        "seconds": course.ending.as_ref().map(|(_, time)| time.as_secs_f64()),
+    })
 }
 
 /// The variables whose domains differ from the parent's, each followed by its domain.

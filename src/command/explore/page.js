@@ -143,13 +143,23 @@ function pathTo(node) {
 const milliseconds = node => `${(data.microseconds[node] / 1000).toFixed(1)} ms`;
 const nodesWhere = test => parent.map((_, node) => node).filter(node => rootOf[node] === root && test(node));
 
+// Two branches may give one number to different variables, so names are gathered along a path.
+function namesOn(path) {
+  const names = Object.assign({}, ...path.map(node => data.names[node]).filter(Boolean));
+  return variable => names[variable] ?? `_${variable}`;
+}
+
 function showNode() {
   const path = pathTo(selected);
   const facts = [NAMES[verdict[selected]], `depth ${depth[selected]}`, `at ${milliseconds(selected)}`];
   if (data.objective[selected] !== "") facts.push(`objective ${data.objective[selected]}`);
   if (size[selected] > 1) facts.push(`${size[selected]} nodes and ${solutions[selected]} solutions from here`);
   byId("node").textContent = facts.join(", ");
-  const decisions = path.slice(1).map(node => data.decision[node] || `alternative ${data.alternative[node]}`);
+  const nameOf = namesOn(path);
+  const decisions = path.slice(1).map(node => {
+    const decision = data.decision[node];
+    return decision ? `${nameOf(decision[0])} ${decision[1]}` : `alternative ${data.alternative[node]}`;
+  });
   byId("path").textContent = decisions.join(", ") || "none";
 
   const domains = new Map();
@@ -163,7 +173,7 @@ function showNode() {
   for (const [variable, [domain, changedIn]] of domains) {
     const row = table.insertRow();
     row.className = changedIn === selected && selected !== root ? "changed" : "";
-    row.insertCell().textContent = `x${variable}`;
+    row.insertCell().textContent = nameOf(variable);
     row.insertCell().textContent = domain;
   }
 }
@@ -275,6 +285,7 @@ function listen() {
   byId("search").onchange = event => openSearch(Number(event.target.value));
 }
 
+byId("solver").hidden = data.courses.length === 0;
 document.title = byId("title").textContent = data.title;
 byId("search").hidden = roots.length < 2;
 if (count === 0) {

@@ -3,6 +3,7 @@
 mod entail;
 mod features;
 mod hash;
+mod places;
 mod show;
 mod terms;
 mod values;

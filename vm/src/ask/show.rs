@@ -134,7 +134,7 @@ impl Reader {
         })]
     }
 
-    fn cons(&self, value: Value) -> Option<(Value, Value)> {
+    pub(super) fn cons(&self, value: Value) -> Option<(Value, Value)> {
         let cell = value.as_object().filter(|_| value.constructor() == Some(con::CONS))?;
         let pair = if cell.len() == 2 { cell } else { self.deref(cell.get(0)).as_kind(Kind::Tuple)? };
         (pair.len() == 2).then(|| (pair.get(0), self.deref(pair.get(1))))

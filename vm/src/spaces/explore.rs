@@ -4,9 +4,11 @@
 //! identified by the decisions that lead to it, so a replayed path arrives where it did before.
 
 use super::SpaceTree;
+pub use super::course::{Course, Move};
 use crate::space::{Offer, SpaceId, Status};
 use dml_fd::{Decision, Var};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 /// Nodes past this many are counted but not kept.
@@ -37,6 +39,11 @@ pub struct Node {
     /// Pairs of a variable's number and an index into [`SearchTree::domains`].
     pub domains: Box<[(u32, u32)]>,
     pub objective: Option<i64>,
+    /// The places in the script's result of the variables that first appear at this node. Two branches
+    /// may give one number to different variables, so a name holds only from here down.
+    pub names: BTreeMap<u32, String>,
+    variable_count: usize,
+    has_result: bool,
     offer: Option<Offer>,
 }
 
@@ -46,6 +53,8 @@ pub struct SearchTree {
     /// Each distinct domain, as `show` gives it.
     pub domains: Vec<String>,
     pub dropped: usize,
+    /// The optimisations of `Solver`, by the time on its clock at which each began.
+    pub courses: BTreeMap<i64, Course>,
     started: Instant,
     edges: FxHashMap<(usize, usize, Option<Decision>), usize>,
     numbers: FxHashMap<Vec<(i64, i64)>, u32>,
@@ -71,6 +80,9 @@ impl SearchTree {
             time,
             domains,
             objective: None,
+            names: BTreeMap::new(),
+            variable_count: 0,
+            has_result: false,
             offer: None,
         });
         Some(self.nodes.len() - 1)
@@ -83,6 +95,25 @@ impl SearchTree {
             Some(*self.edges.entry(edge).or_insert(child))
         })
     }
+
+    /// Gives each name to the highest node on the path to `node` that has the variable.
+    fn name(&mut self, mut node: usize, mut places: Vec<(Var, String)>) {
+        places.sort_by_key(|(var, _)| std::cmp::Reverse(var.0));
+        let mut above = self.nodes[node].parent;
+        for (var, place) in places {
+            while let Some(at) = above {
+                // A node that was replayed and never asked says nothing about its variables.
+                if self.nodes[at].verdict != Verdict::Unvisited {
+                    if self.nodes[at].variable_count <= var.0 as usize {
+                        break;
+                    }
+                    node = at;
+                }
+                above = self.nodes[at].parent;
+            }
+            self.nodes[node].names.entry(var.0).or_insert(place);
+        }
+    }
 }
 
 impl SpaceTree {
@@ -93,6 +124,7 @@ impl SpaceTree {
             nodes,
             domains,
             dropped: 0,
+            courses: BTreeMap::new(),
             started: Instant::now(),
             edges,
             numbers,
@@ -101,6 +133,12 @@ impl SpaceTree {
 
     pub(crate) fn take_search_tree(&mut self) -> Option<SearchTree> {
         self.search_tree.take().map(|tree| *tree)
+    }
+
+    /// The record of the optimisation that began at this time, if it is at top level and one is kept.
+    pub(crate) fn course(&mut self, began: i64) -> Option<&mut Course> {
+        let tree = self.search_tree.as_mut().filter(|_| self.store.spaces.depth() == 0)?;
+        Some(tree.courses.entry(began).or_default())
     }
 
     pub(super) fn record_root(&mut self, id: SpaceId) {
@@ -132,7 +170,28 @@ impl SpaceTree {
     #[inline]
     pub(super) fn record_status(&mut self, id: SpaceId, status: Option<Status>) {
         if let Some(node) = self.store.spaces[id].node {
+            self.record_names(node, status);
             self.record_node(id, node, status);
+        }
+    }
+
+    /// Reads the current space's result, unless the node's parent has shown all that is in it.
+    fn record_names(&mut self, node: usize, status: Option<Status>) {
+        let Some(tree) = &mut self.search_tree else { return };
+        if status.is_none() || tree.nodes[node].verdict != Verdict::Unvisited {
+            return;
+        }
+        let space = self.store.spaces.here();
+        let result = self.store.deref(space.root);
+        let has_result = !result.is_open() || result.as_integer_variable().is_some();
+        let variable_count = space.domains.var_count();
+        let parent = tree.nodes[node].parent.map(|parent| &tree.nodes[parent]);
+        let is_known =
+            parent.is_some_and(|parent| parent.has_result && parent.variable_count == variable_count);
+        tree.nodes[node].has_result = has_result;
+        tree.nodes[node].variable_count = variable_count;
+        if !is_known {
+            tree.name(node, self.store.places_in(space.root));
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod choices;
 mod copying;
+mod course;
 mod ending;
 pub mod explore;
 mod merge;

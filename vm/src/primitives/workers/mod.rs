@@ -55,6 +55,8 @@ pub(crate) const PRIMITIVES: &[Primitive] = &[
     Primitive::effect("Progress.isDue", 1, progress::is_due),
     Primitive::effect("Progress.show", 1, progress::show_text),
     Primitive::effect("Progress.note", 1, progress::note),
+    Primitive::effect("Progress.plot", 4, progress::plot),
+    Primitive::effect("Progress.endPlot", 2, progress::end_plot),
     Primitive::effect("Search.erase", 0, progress::erase),
     Primitive::effect("Search.summary", 5, progress::summary),
 ];

@@ -4,10 +4,11 @@ use crate::heap::Kind;
 use crate::machine::Machine;
 use crate::outcome::Outcome;
 use crate::space::Space;
+use crate::spaces::explore::Move;
 use crate::value::Value;
 use std::io::{IsTerminal, Write};
 use std::sync::LazyLock;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// In nanoseconds. A search that ends sooner shows no progress.
 const QUIET_START: i64 = 1_000_000_000;
@@ -100,6 +101,32 @@ pub(super) fn note(vm: &mut Machine, args: &[Value]) -> Outcome {
     let text = vm.text(args[0])?;
     if vm.is_main_level() && vm.config.settings.contains_key("stats") {
         vm.workers.progress.note(&text);
+    }
+    Ok(Value::UNIT)
+}
+
+fn since(began: i64) -> Duration {
+    Duration::from_nanos(clock().saturating_sub(began).max(0) as u64)
+}
+
+/// `(clock at the start, whether it is a solution's cost or a bound, that number, the strategy)`.
+pub(super) fn plot(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let began = vm.int(args[0])?;
+    if vm.course(began).is_none() {
+        return Ok(Value::UNIT);
+    }
+    let (is_solution, value, strategy) = (vm.bool(args[1])?, vm.show(args[2]), vm.text(args[3])?);
+    if let Some(course) = vm.course(began) {
+        course.add(Move { time: since(began), is_solution, value, strategy });
+    }
+    Ok(Value::UNIT)
+}
+
+/// `(clock at the start, status)`.
+pub(super) fn end_plot(vm: &mut Machine, args: &[Value]) -> Outcome {
+    let (began, status) = (vm.int(args[0])?, vm.text(args[1])?);
+    if let Some(course) = vm.course(began) {
+        course.ending = Some((status, since(began)));
     }
     Ok(Value::UNIT)
 }
