@@ -1,8 +1,8 @@
 use crate::event::{Event, Item, Remark, numeral};
 use crate::{json, toml, yaml};
 use dml_compiler::Diagnostic;
-use dml_compiler::bytecode::{Source, Span, con};
-use dml_vm::{Machine, Outcome, Primitive, Value};
+use dml_compiler::bytecode::con;
+use dml_vm::{Machine, Outcome, Primitive, Value, with_labels};
 use std::collections::HashMap;
 use std::io::{self, IsTerminal};
 use std::ops::Range;
@@ -78,21 +78,8 @@ fn signed(vm: &mut Machine, item: Item, keys: &mut HashMap<String, Value>) -> (u
 /// The result is for stderr, and is coloured if that is a terminal.
 fn draw(vm: &mut Machine, args: &[Value]) -> Outcome {
     let message = vm.text(args[1])?;
-    let mut report =
-        if vm.bool(args[0])? { Diagnostic::error(message) } else { Diagnostic::warning(message) };
-    let mut sources: Vec<Source> = Vec::new();
-    for label in vm.list(args[2])? {
-        let [file, start, stop, remark] = vm.tuple(label)?;
-        let [name, text] = vm.tuple(file)?;
-        let name = vm.text(name)?;
-        let source = sources.iter().position(|source| source.name == name).unwrap_or(sources.len());
-        if source == sources.len() {
-            sources.push(Source { name, text: vm.text(text)?.into(), is_library: false });
-        }
-        let (start, end) = (vm.index(start, u32::MAX as usize)?, vm.index(stop, u32::MAX as usize)?);
-        let span = Span { source: source as u32, start: start as u32, end: end as u32 };
-        report = report.with_label(span, vm.text(remark)?);
-    }
+    let report = if vm.bool(args[0])? { Diagnostic::error(message) } else { Diagnostic::warning(message) };
+    let (mut report, sources) = with_labels(vm, report, args[2])?;
     if let Some(help) = vm.option(args[3])? {
         report = report.with_help(vm.text(help)?);
     }

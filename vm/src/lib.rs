@@ -43,6 +43,7 @@ pub use machine::{Cluster, Config, Machine, Primitive, Run};
 pub use memory::Statistics;
 pub use outcome::{Effect, Outcome, Stop, raise};
 pub use output::Output;
+pub use primitives::with_labels;
 pub use spaces::explore;
 pub use value::Value;
 pub use warnings::Warnings;

@@ -16,6 +16,7 @@ mod warnings;
 mod workers;
 
 use crate::machine::Primitive;
+pub use warnings::with_labels;
 
 pub(crate) const TABLES: &[&[Primitive]] = &[
     control::PRIMITIVES,

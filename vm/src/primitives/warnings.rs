@@ -48,11 +48,21 @@ fn holds_outer_variable(vm: &mut Machine, args: &[Value]) -> Outcome {
     Ok(Value::bool(is_found))
 }
 
-/// `(labels, message, cure)`, where a label is `((name, text), start, stop, remark)`.
+/// `(labels, message, cure)`.
 fn in_text(vm: &mut Machine, args: &[Value]) -> Outcome {
-    let mut warning = Diagnostic::warning(vm.text(args[1])?).with_help(vm.text(args[2])?);
+    let warning = Diagnostic::warning(vm.text(args[1])?).with_help(vm.text(args[2])?);
+    let (warning, sources) = with_labels(vm, warning, args[0])?;
+    vm.warnings().give(warning, &sources).and(Ok(Value::UNIT))
+}
+
+/// Adds a list of labels `((name, text), start, stop, remark)` to a report, and gives the texts that they mark.
+pub fn with_labels(
+    vm: &mut Machine,
+    mut report: Diagnostic,
+    labels: Value,
+) -> Outcome<(Diagnostic, Vec<Source>)> {
     let mut sources: Vec<Source> = Vec::new();
-    for label in vm.list(args[0])? {
+    for label in vm.list(labels)? {
         let [file, start, stop, remark] = vm.tuple(label)?;
         let [name, text] = vm.tuple(file)?;
         let name = vm.text(name)?;
@@ -62,7 +72,7 @@ fn in_text(vm: &mut Machine, args: &[Value]) -> Outcome {
         }
         let (start, end) = (vm.index(start, u32::MAX as usize)?, vm.index(stop, u32::MAX as usize)?);
         let span = Span { source: source as u32, start: start as u32, end: end as u32 };
-        warning = warning.with_label(span, vm.text(remark)?);
+        report = report.with_label(span, vm.text(remark)?);
     }
-    vm.warnings().give(warning, &sources).and(Ok(Value::UNIT))
+    Ok((report, sources))
 }
