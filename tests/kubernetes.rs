@@ -1,51 +1,10 @@
 //! `dml allocate --kubernetes`: how objects are read, and what is said of bad ones.
 
 mod common;
+mod manifests;
 
+use manifests::{asking, assert_says, node, placed, pod, run, workload};
 use std::path::Path;
-use std::process::Output;
-
-fn node(name: &str, cpu: &str, rest: &str) -> String {
-    let labels = format!("{{zone: {}}}", &name[..1]);
-    let status = format!("{{allocatable: {{cpu: {cpu}, memory: 8Gi, pods: 9}}}}");
-    format!("---\nkind: Node\nmetadata: {{name: {name}, labels: {labels}}}\nstatus: {status}\n{rest}\n")
-}
-
-fn asking(cpu: &str) -> String {
-    format!("{{name: c, resources: {{requests: {{cpu: {cpu}}}}}}}")
-}
-
-fn pod(name: &str, cpu: &str, spec: &str) -> String {
-    let metadata = format!("{{name: {name}, labels: {{app: {}}}}}", name.split('-').next().unwrap());
-    format!("---\nkind: Pod\nmetadata: {metadata}\nspec: {{containers: [{}], {spec}}}\n", asking(cpu))
-}
-
-fn workload(kind: &str, name: &str, fields: &str, cpu: &str, spec: &str) -> String {
-    let labels = format!("{{app: {name}}}");
-    let template =
-        format!("{{metadata: {{labels: {labels}}}, spec: {{containers: [{}], {spec}}}}}", asking(cpu));
-    let spec = format!("{{selector: {{matchLabels: {labels}}}, template: {template}, {fields}}}");
-    format!("---\nkind: {kind}\nmetadata: {{name: {name}}}\nspec: {spec}\n")
-}
-
-fn run(test: &str, objects: &[String], flags: &[&str]) -> Output {
-    let path = common::scratch(&format!("kubernetes-{test}.yaml"), &objects.concat());
-    common::dml().arg("allocate").args(flags).arg("--kubernetes").arg(path).output().unwrap()
-}
-
-#[track_caller]
-fn placed(test: &str, objects: &[String], flags: &[&str]) -> String {
-    let output = run(test, objects, flags);
-    assert!(output.status.success(), "{}", common::stderr(&output));
-    common::stdout(&output).replace("default/", "").lines().skip(1).collect::<Vec<_>>().join(" ")
-}
-
-#[track_caller]
-fn assert_says(output: &Output, status: i32, messages: &[&str]) {
-    let said = common::stderr(output);
-    assert_eq!(output.status.code(), Some(status), "{said}");
-    assert!(messages.iter().all(|message| said.contains(message)), "{said}");
-}
 
 #[test]
 fn the_example_shrinks_by_a_safe_plan() {
