@@ -93,6 +93,10 @@ impl Learner {
             walker: None,
         };
         learner.at_root(|loader| loader.load());
+        // Loading stops at a refutation, but the caller may still name any variable.
+        for _ in learner.names.count()..learner.presolved.model.domains.len() {
+            learner.names.add(crate::terms::View::constant(0));
+        }
         learner.plan_branching();
         learner.search.engine.state.ticks += LOADING_TICKS * learner.search.engine.state.pair_count() as u64;
         learner.loaded_vars = learner.search.engine.state.var_count();

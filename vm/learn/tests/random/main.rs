@@ -24,6 +24,7 @@ fn learner(generator: &mut Generator, planted: Option<&[i64]>) -> Learner {
     let (model, random) = (generator.model.clone(), &mut generator.random);
     let presolved = if random.chance(0.5) { Presolved::new(model) } else { Presolved::unchanged(model) };
     let mut learner = Learner::of(Arc::new(presolved));
+    assert_eq!(learner.var_count(), generator.model.domains.len());
     learner.check(planted);
     learner.set(Setting::Branching(
         [Branching::Activity, Branching::Model, Branching::Cost, Branching::Guided][random.below(4)],
