@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+pub mod command;
 mod convert;
 mod error;
 mod host_function;
@@ -10,6 +11,7 @@ mod runtime;
 mod sources;
 
 pub use builder::Builder;
+pub use convert::Constructors;
 pub use dml_vm::{Fault, Interrupt};
 pub use error::{Error, Failure};
 pub use runtime::Runtime;

@@ -1,8 +1,6 @@
 //! The `dml` command.
 #![forbid(unsafe_code)]
 
-mod command;
-
 fn main() -> std::process::ExitCode {
-    command::main()
+    dml::command::main(std::env::args_os().collect(), None).into()
 }

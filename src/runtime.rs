@@ -6,7 +6,7 @@ use crate::{Builder, Error, Failure, host_function, report};
 use dml_compiler::bytecode::{GlobalId, Unit, con};
 use dml_compiler::{Binding, Compiled, Diagnostics, Dialect, Host, Session};
 use dml_stdlib::Library;
-use dml_vm::{Config, Fault, Interrupt, Machine, Value};
+use dml_vm::{Config, Fault, Interrupt, Machine, Outcome, Value};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::collections::HashMap;
@@ -60,13 +60,9 @@ impl Runtime {
         argument: &impl Serialize,
     ) -> Result<T, Error> {
         self.machine.reset_limits();
-        let global = match self.functions.get(function) {
-            Some(&global) => global,
-            None => self.define(function)?,
-        };
-        self.functions.insert(function.to_owned(), global);
+        let function = self.evaluate_once(function)?;
         let argument = convert::to_value(&mut self.machine, &self.constructors, argument)?;
-        let result = self.apply(self.machine.global(global), argument)?;
+        let result = self.apply(function, argument)?;
         self.read(result)
     }
 
@@ -87,7 +83,7 @@ impl Runtime {
         mut function: impl FnMut(A) -> Result<T, E> + 'static,
     ) {
         let constructors = self.constructors.clone();
-        host_function::register(&mut self.machine, name, move |vm, argument| {
+        self.register_on_values(name, move |vm, argument| {
             let argument = convert::from_value(vm, argument).map_err(|mismatch| mismatch.into_stop(vm))?;
             match function(argument) {
                 Ok(result) => {
@@ -122,6 +118,7 @@ impl Runtime {
     pub fn with_config(mut config: Config) -> Runtime {
         config.primitives.extend(dml_stdlib::primitives());
         config.primitives.push(dml_formats::PRIMITIVES);
+        config.primitives.push(dml_packed::PRIMITIVES);
         config.primitives.push(host_function::PRIMITIVES);
         let (machine, mut session) = (Machine::new(config), Session::new());
         session.is_strict = machine.warnings().is_strict();
@@ -206,6 +203,30 @@ impl Runtime {
 
     pub fn evaluate(&mut self, expression: &str) -> Result<Value, Error> {
         self.define(expression).map(|global| self.machine.global(global))
+    }
+
+    /// As `evaluate`, but it gives the same value for the same text until the next load.
+    pub fn evaluate_once(&mut self, expression: &str) -> Result<Value, Error> {
+        let global = match self.functions.get(expression) {
+            Some(&global) => global,
+            None => self.define(expression)?,
+        };
+        self.functions.insert(expression.to_owned(), global);
+        Ok(self.machine.global(global))
+    }
+
+    /// As `register`, for a function that reads and makes the machine's values itself, as a primitive does.
+    pub fn register_on_values(
+        &mut self,
+        name: &str,
+        function: impl FnMut(&mut Machine, Value) -> Outcome + 'static,
+    ) {
+        host_function::register(&mut self.machine, name, function);
+    }
+
+    /// A handle on the program's constructors, which also sees those that are loaded later.
+    pub fn constructors(&self) -> Constructors {
+        self.constructors.clone()
     }
 
     pub fn apply(&mut self, function: Value, argument: Value) -> Result<Value, Error> {

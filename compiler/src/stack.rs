@@ -14,10 +14,7 @@ pub fn on_large_stack<T>(job: impl FnOnce() -> T) -> T {
     }
 }
 
+/// It asks the system and not the allocator, which a host may be metering.
 fn is_available(bytes: usize) -> bool {
-    let mut probe = Vec::<u8>::new();
-    let is_granted = probe.try_reserve_exact(bytes).is_ok();
-    // An allocation that nothing looks at may be optimised away.
-    std::hint::black_box(probe);
-    is_granted
+    memmap2::MmapMut::map_anon(bytes).is_ok()
 }

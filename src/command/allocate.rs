@@ -2,8 +2,8 @@
 //! the flags, and to compile the file of `--rules`.
 
 use super::{program, terminal};
+use crate::{Error, Runtime};
 use clap::{Args, ValueHint};
-use dml::{Error, Runtime};
 use dml_compiler::Binding;
 use dml_vm::Config;
 

@@ -1,8 +1,8 @@
 //! `dml check`, with or without types.
 
 use super::{program, terminal};
+use crate::{Error, Runtime};
 use clap::{Args, ValueHint};
-use dml::{Error, Runtime};
 use dml_compiler::{File, Session, Severity, decode_text, provided_names};
 use dml_vm::Config;
 use std::path::{Path, PathBuf};

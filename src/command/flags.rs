@@ -10,7 +10,7 @@ use std::time::Duration;
 pub struct Flags {
     /// Cores for parallel threads and searches [default: all]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    workers: Option<u16>,
+    pub workers: Option<u16>,
     /// Stop after this long; a search gives its best answer so far
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,

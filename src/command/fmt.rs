@@ -1,8 +1,8 @@
 //! `dml fmt`.
 
 use super::{check, terminal};
+use crate::Error;
 use clap::{Args, ValueHint};
-use dml::Error;
 use dml_compiler::File;
 use std::fs;
 use std::io::{self, Read, Write};

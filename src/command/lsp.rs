@@ -1,7 +1,7 @@
 //! `dml lsp`. The server gets the library from here, and the reader of configurations, which is in DML.
 
+use crate::{Error, Runtime};
 use clap::Args;
-use dml::{Error, Runtime};
 use dml_compiler::bytecode::{Source, Span};
 use dml_compiler::{Diagnostic, Diagnostics};
 use dml_lsp::Surroundings;

@@ -14,11 +14,11 @@ mod repl;
 mod terminal;
 mod watchdog;
 
+use crate::Error;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
-use dml::Error;
 use flags::Flags;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -101,16 +101,21 @@ struct Program {
     files: Vec<PathBuf>,
 }
 
-pub fn main() -> ExitCode {
-    let line = CommandLine::parse_from(flags::common_first(std::env::args_os().collect()));
-    let outcome = run(line);
+/// Runs the command on these words, of which the first is its own name, and gives its exit status. It takes over the
+/// process's signals, and may end the process.
+///
+/// `launcher` has the words by which another program can start the command, if that is not this executable.
+pub fn main(words: Vec<OsString>, launcher: Option<Vec<String>>) -> u8 {
+    let line = CommandLine::parse_from(flags::common_first(words));
+    let outcome = run(line, launcher);
     let flushed = dml_stdlib::flush_files().map_err(|error| Error::Usage(format!("cannot write {error}")));
     let status =
         [outcome, flushed].into_iter().filter_map(Result::err).map(|error| terminal::conclude(&error));
-    ExitCode::from(status.fold(0, |first, next| if first == 0 { next } else { first }))
+    status.fold(0, |first, next| if first == 0 { next } else { first })
 }
 
-fn run(line: CommandLine) -> Result<(), Error> {
+fn run(line: CommandLine, launcher: Option<Vec<String>>) -> Result<(), Error> {
+    let has_workers = line.flags.workers.is_some();
     let mut config = line.flags.config();
     config.arguments = line.arguments;
     // Only programs in files run on several ranks. Any other command ignores a rank that it has inherited.
@@ -148,8 +153,8 @@ fn run(line: CommandLine) -> Result<(), Error> {
         Command::Disasm(program) => program::disassemble(&program.files, config),
         Command::Config(arguments) => config::run(arguments, config),
         Command::Allocate(arguments) => allocate::run(arguments, config),
-        Command::Fzn(arguments) => fzn::run(arguments, config),
-        Command::Minizinc { directory } => fzn::minizinc::run(directory),
+        Command::Fzn(arguments) => fzn::run(arguments, config, has_workers),
+        Command::Minizinc { directory } => fzn::minizinc::run(directory, launcher),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), "dml", &mut script);

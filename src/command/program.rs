@@ -1,7 +1,7 @@
 //! Running, checking and listing programs.
 
 use super::terminal;
-use dml::{Error, Runtime};
+use crate::{Error, Runtime};
 use dml_compiler::{Binding, Compiled};
 use dml_vm::{Config, Value};
 use std::path::PathBuf;

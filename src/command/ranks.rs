@@ -1,6 +1,6 @@
 //! What the ranks other than 0 do under `mpirun`.
 
-use dml::{Error, Runtime};
+use crate::{Error, Runtime};
 use dml_vm::{Cluster, Config};
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! The command's dealings with its surroundings: streams, colour and signals.
 
-use dml::{Error, Fault, Interrupt};
+use crate::{Error, Fault, Interrupt};
 use dml_compiler::Diagnostics;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};

@@ -7,7 +7,7 @@ pub use read::from_value;
 pub use write::to_value;
 
 use dml_compiler::bytecode::{BUILTIN_CONSTRUCTORS, ConId, Unit, con};
-use dml_vm::{Machine, Stop};
+use dml_vm::{Machine, Stop, Value, View};
 use std::cell::RefCell;
 use std::fmt::{self, Display};
 use std::rc::Rc;
@@ -87,7 +87,7 @@ impl Default for Constructors {
 }
 
 impl Constructors {
-    pub fn add(&self, unit: &Unit) {
+    pub(crate) fn add(&self, unit: &Unit) {
         let is_users = unit.sources.iter().any(|source| !source.is_library);
         let added = unit.constructors.iter();
         self.0.borrow_mut().extend(added.map(|new| Constructor {
@@ -98,8 +98,22 @@ impl Constructors {
     }
 
     /// Their ids stay taken, but no variant will find them.
-    pub fn forget_latest(&self, count: usize) {
+    pub(crate) fn forget_latest(&self, count: usize) {
         self.0.borrow_mut().iter_mut().rev().take(count).for_each(|constructor| constructor.name.clear());
+    }
+
+    /// Applies the constructor of this name, or says why it cannot.
+    pub fn construct(&self, vm: &mut Machine, name: &str, argument: Option<Value>) -> Result<Value, String> {
+        let Some((constructor, count)) = self.find(name, argument.is_some()) else {
+            let kind = if argument.is_some() { "with" } else { "without" };
+            return Err(format!("the program has no constructor {name} {kind} an argument"));
+        };
+        let fields = match argument.map(|argument| vm.view(argument)) {
+            Some(View::Tuple(items)) if count > 1 && items.len() == usize::from(count) => items,
+            _ if count > 1 => return Err(format!("{name} takes a tuple of {count}")),
+            _ => argument.into_iter().collect(),
+        };
+        Ok(vm.new_con(constructor, &fields))
     }
 
     /// The id and number of fields of the latest of that name, the user's before the library's.

@@ -1,7 +1,7 @@
 //! Rust values into a machine.
 
 use super::{Constructors, Mismatch, deeper};
-use dml_vm::{Machine, Value, View};
+use dml_vm::{Machine, Value};
 use serde::ser::{self, Serialize};
 
 type Written<T = Value> = Result<T, Mismatch>;
@@ -22,18 +22,7 @@ impl<'a> Writer<'a> {
     }
 
     fn construct(self, name: &str, argument: Option<Value>) -> Written {
-        let Some((constructor, count)) = self.constructors.find(name, argument.is_some()) else {
-            let kind = if argument.is_some() { "with" } else { "without" };
-            return Err(Mismatch::Message(format!(
-                "the program has no constructor {name} {kind} an argument"
-            )));
-        };
-        let fields = match argument.map(|argument| self.vm.view(argument)) {
-            Some(View::Tuple(items)) if count > 1 && items.len() == usize::from(count) => items,
-            _ if count > 1 => return Err(Mismatch::Message(format!("{name} takes a tuple of {count}"))),
-            _ => argument.into_iter().collect(),
-        };
-        Ok(self.vm.new_con(constructor, &fields))
+        self.constructors.construct(self.vm, name, argument).map_err(Mismatch::Message)
     }
 
     fn compound(self, variant: Option<&'static str>) -> Written<Compound<'a>> {

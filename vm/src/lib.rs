@@ -16,6 +16,7 @@ mod layer;
 mod limits;
 mod machine;
 mod memory;
+pub mod meter;
 mod outcome;
 mod output;
 mod packet;

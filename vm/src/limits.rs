@@ -4,6 +4,7 @@
 //! has. A program that does not notice is ended almost at once.
 
 use crate::fault::Fault;
+use crate::meter::Wearing;
 use crate::outcome::{Outcome, Stop};
 use crossbeam::channel::{RecvTimeoutError, Sender, bounded};
 use std::sync::Arc;
@@ -133,7 +134,9 @@ impl Limits {
         }
         let (done, result) = bounded(1);
         let out_of_memory = || Stop::Halt(Box::new(Fault::MemoryLimit));
-        std::thread::Builder::new().spawn(move || drop(done.send(job()))).map_err(|_| out_of_memory())?;
+        let wearing = Wearing::current();
+        let work = move || wearing.during(|| drop(done.send(job())));
+        std::thread::Builder::new().spawn(work).map_err(|_| out_of_memory())?;
         while !self.alarm.is_requested() {
             match result.recv_timeout(TIME_TO_NOTICE / 10) {
                 Ok(result) => return Ok(result),

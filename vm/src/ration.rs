@@ -66,6 +66,7 @@ pub(crate) fn table_bytes(wanted: usize) -> usize {
 /// The last resort, when the system refuses the address space that the limit allows.
 #[cold]
 pub(crate) fn exit_out_of_memory() -> ! {
+    crate::meter::give_up();
     eprintln!("dml: out of memory");
     std::process::exit(4)
 }

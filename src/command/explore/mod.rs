@@ -1,8 +1,8 @@
 //! `dml explore`: runs a program, and writes its search trees as one HTML page.
 
 use super::{program, terminal};
+use crate::Error;
 use clap::{Args, ValueHint};
-use dml::Error;
 use dml_fd::{Decision, Relation};
 use dml_vm::Config;
 use dml_vm::explore::{Course, Node, SearchTree};

@@ -1,7 +1,7 @@
 //! `dml minizinc`: the files by which MiniZinc finds and uses this solver.
 
+use crate::Error;
 use crate::command::terminal;
-use dml::Error;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -11,10 +11,10 @@ const LIBRARY_DIRECTORY: &str = "dml-library";
 /// MiniZinc passes a solver no arguments before its own flags, so a script adds the subcommand.
 const LAUNCHER: &str = if cfg!(windows) { "fzn-dml.bat" } else { "fzn-dml" };
 
-pub fn run(directory: Option<PathBuf>) -> Result<(), Error> {
+pub fn run(directory: Option<PathBuf>, launcher: Option<Vec<String>>) -> Result<(), Error> {
     let is_registration = directory.is_none();
     let directory = directory.map_or_else(users_solvers, Ok)?;
-    write_files(&directory)
+    write_files(&directory, launcher)
         .map_err(|error| Error::Usage(format!("cannot write in {}: {error}", directory.display())))?;
     let configuration = directory.join("dml.msc");
     let solver = if is_registration { "dml".into() } else { configuration.to_string_lossy() };
@@ -33,14 +33,18 @@ fn users_solvers() -> Result<PathBuf, Error> {
     Ok(Path::new(&home).join(folder).join("solvers"))
 }
 
-fn write_files(directory: &Path) -> io::Result<()> {
+fn write_files(directory: &Path, launcher: Option<Vec<String>>) -> io::Result<()> {
     let library = directory.join(LIBRARY_DIRECTORY);
     for (name, text) in dml_flatzinc::LIBRARY {
         let file = library.join(name);
         fs::create_dir_all(file.parent().unwrap_or(&library))?;
         fs::write(file, text)?;
     }
-    write_launcher(&directory.join(LAUNCHER), &env::current_exe()?.to_string_lossy())?;
+    let words = match launcher {
+        Some(words) => words,
+        None => vec![env::current_exe()?.to_string_lossy().into_owned()],
+    };
+    write_launcher(&directory.join(LAUNCHER), &words)?;
     let configuration = json!({
         "id": "org.dml.dml",
         "name": "DML",
@@ -58,13 +62,14 @@ fn write_files(directory: &Path) -> io::Result<()> {
 }
 
 #[cfg(unix)]
-fn write_launcher(path: &Path, program: &str) -> io::Result<()> {
+fn write_launcher(path: &Path, words: &[String]) -> io::Result<()> {
     use std::os::unix::fs::PermissionsExt;
-    fs::write(path, format!("#!/bin/sh\nexec '{}' fzn \"$@\"\n", program.replace('\'', r"'\''")))?;
+    let quoted: Vec<_> = words.iter().map(|word| format!("'{}'", word.replace('\'', r"'\''"))).collect();
+    fs::write(path, format!("#!/bin/sh\nexec {} fzn \"$@\"\n", quoted.join(" ")))?;
     fs::set_permissions(path, fs::Permissions::from_mode(0o755))
 }
 
 #[cfg(not(unix))]
-fn write_launcher(path: &Path, program: &str) -> io::Result<()> {
-    fs::write(path, format!("@\"{program}\" fzn %*\r\n"))
+fn write_launcher(path: &Path, words: &[String]) -> io::Result<()> {
+    fs::write(path, format!("@\"{}\" fzn %*\r\n", words.join("\" \"")))
 }

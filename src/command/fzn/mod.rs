@@ -8,8 +8,8 @@ pub mod minizinc;
 pub use job::PRIMITIVES;
 
 use super::{program, terminal, watchdog};
+use crate::Error;
 use clap::{Args, ValueHint};
-use dml::Error;
 use dml_flatzinc::{Goal, Model, Plan, Restart};
 use dml_vm::{Config, Fault};
 use job::{Job, Progress};
@@ -83,8 +83,7 @@ impl Arguments {
     }
 
     /// Lets MiniZinc's flags override the common ones.
-    fn configure(&self, config: &mut Config) {
-        let has_workers = std::env::args_os().any(|word| word.to_string_lossy().starts_with("--workers"));
+    fn configure(&self, config: &mut Config, has_workers: bool) {
         config.workers = match self.parallel {
             Some(0) => config.workers,
             Some(workers) => workers.into(),
@@ -130,10 +129,11 @@ fn is_overflow(error: &Error) -> bool {
     matches!(error.fault(), Some(Fault::Uncaught { exception, .. }) if exception == "Overflow")
 }
 
-pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
+/// `has_workers` says whether `--workers` was given.
+pub fn run(arguments: Arguments, mut config: Config, has_workers: bool) -> Result<(), Error> {
     let started = Instant::now();
     terminal::stop_on_signals(&config.interrupt);
-    arguments.configure(&mut config);
+    arguments.configure(&mut config, has_workers);
     loading::watch(&config, started, arguments.statistics);
     watchdog::start(&config);
     let model = read(&arguments.file).inspect_err(|_| loading::end())?;
@@ -168,7 +168,7 @@ pub fn run(arguments: Arguments, mut config: Config) -> Result<(), Error> {
         Job::begin(model, plan, job::Manner { uses_solver, print_each, verbose: arguments.verbose, started });
     let mut search_started = Instant::now();
     let mut finished = false;
-    let search = |runtime: &mut dml::Runtime| {
+    let search = |runtime: &mut crate::Runtime| {
         runtime.machine().note_input(dml_vm::inputs::Source::File, &arguments.file);
         // Compiles the library, which is part of starting up.
         runtime.evaluate(&format!("({function}, {last})"))?;

@@ -1,7 +1,7 @@
 //! Reads the REPL's inputs: from a terminal with editing, history and completion, or else from a pipe.
 
 use crate::command::terminal;
-use dml::{Error, Runtime};
+use crate::{Error, Runtime};
 use dml_compiler::{decode_text, is_incomplete};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;

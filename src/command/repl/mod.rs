@@ -3,7 +3,7 @@
 mod input;
 
 use super::terminal;
-use dml::{Error, Fault, Runtime};
+use crate::{Error, Fault, Runtime};
 use dml_compiler::Binding;
 use dml_vm::{Config, Machine};
 use input::Input;

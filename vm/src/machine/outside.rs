@@ -2,6 +2,7 @@
 
 use super::Machine;
 use crate::fault::Fault;
+use crate::meter::Wearing;
 use crate::outcome::{Outcome, Stop};
 use crate::space::Spaces;
 use crate::threads::Ticket;
@@ -51,8 +52,9 @@ impl Machine {
         let (ticket, sender) = (self.park()?, self.outside.sender.clone());
         // A prompt must be out before its answer is awaited.
         self.flush_output().map_err(|fault| Stop::Halt(Box::new(fault)))?;
+        let wearing = Wearing::current();
         let work = move || {
-            let result = job();
+            let result = wearing.during(job);
             let _ = sender.send(Box::new(move |vm| vm.unpark(ticket, |vm| finish(vm, result))));
         };
         std::thread::Builder::new().spawn(work).map_err(|_| Stop::Halt(Box::new(Fault::MemoryLimit)))?;

@@ -3,6 +3,7 @@
 use super::outside::Message;
 use super::{Config, Journal, Machine};
 use crate::fault::Fault;
+use crate::meter::Wearing;
 use crate::ration;
 use crate::workers::{Mail, Recruiting, Team};
 use crossbeam::channel::Sender;
@@ -17,9 +18,10 @@ pub(super) fn recruiting(config: &Config, journal: &Journal, inbox: Sender<Messa
     let memory_limit = ration::memory_limit_of_a_worker(config.memory_limit, count);
     // The main machine's timer sets the interrupt that they all share.
     let (config, journal) = (Config { time_limit: None, memory_limit, ..config.clone() }, journal.clone());
+    let wearing = Wearing::current();
     Recruiting {
         count,
-        career: Arc::new(move |team, number| work(&config, &journal, &team, number)),
+        career: Arc::new(move |team, number| wearing.during(|| work(&config, &journal, &team, number))),
         doorbell: Arc::new(move || drop(inbox.send(Box::new(|vm| vm.poll_mail())))),
     }
 }

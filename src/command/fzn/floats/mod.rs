@@ -5,8 +5,8 @@ mod rounds;
 
 use super::job::{Job, Number, Progress};
 use super::loading;
+use crate::Error;
 use crate::command::terminal;
-use dml::Error;
 use dml_fd::{Export, Halt, Store};
 use dml_flatzinc::{Goal, Plan, Posted};
 use dml_learn::{Answer, Branching, Learner, RealPart, Setting, has_improving_ray};

@@ -1,7 +1,7 @@
 //! MiniZinc's `on_restart` in a model with floats. Each round is a new learner, with a row for each value given.
 
 use super::{Job, Problem};
-use dml::Error;
+use crate::Error;
 use dml_fd::Export;
 use dml_flatzinc::{OnRealRestart, OnRestart};
 use dml_learn::{Answer, Branching, RealSolution, Setting};

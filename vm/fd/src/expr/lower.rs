@@ -77,6 +77,12 @@ impl Exprs {
         Ok(self.defined(root))
     }
 
+    /// As `to_var`, for an index into an array: a short sum also passes on the holes in its domain.
+    pub fn to_index_var(&mut self, store: &mut Store, root: Expr) -> Outcome<Var> {
+        self.node_mut(root).indexes = true;
+        self.to_var(store, root)
+    }
+
     fn run(&mut self, store: &mut Store, first: Task) -> Outcome {
         self.buffers.tasks.clear();
         self.buffers.tasks.push(first);
