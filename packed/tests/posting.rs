@@ -41,35 +41,54 @@ fn a_malformed_model_is_refused_at_its_record() {
     assert_eq!(refusal(&words(&[(Operation::Constant, &[i64::MAX])])), Some(Refusal::Halt(Halt::Overflow)));
 }
 
+/// One record of each kind, so that random operands often fit.
+const OPENING: &[(Operation, &[i64])] = &[
+    (Operation::Variable, &[0]),
+    (Operation::Variable, &[1]),
+    (Operation::Constant, &[1]),
+    (Operation::Numbers, &[1, 0, 1, 1, 2, 1]),
+    (Operation::Numbers, &[1, 2]),
+    (Operation::List, &[0, 1]),
+];
+
 /// Each round grows a model by the random records that it accepts, so that the later ones are reached.
 #[test]
 fn random_records_never_panic() {
     const NUMBERS: [i64; 10] = [0, 1, 2, 3, -1, -2, 1 << 40, i64::MAX - 1, i64::MIN + 1, i64::MIN];
-    let rounds = std::env::var("DML_FUZZ_ROUNDS").map_or(100, |text| text.parse().unwrap());
-    let mut accepted = vec![false; Operation::ALL.len()];
+    const TRIES: usize = 2000;
+    let rounds = std::env::var("DML_FUZZ_ROUNDS").map_or(40, |text| text.parse().unwrap());
+    let mut unreached = Operation::ALL.to_vec();
     for seed in 0..rounds {
         let mut random = Rng(seed);
         let mut below = |bound: usize| random.below(bound as u64) as usize;
         let variables = [0, 1, IS_BOOLEAN, -2, 3, IS_DECISION, 0, 2, 0, -3, NUMBERS[below(8)].max(0), 0];
-        let (mut records, mut count) = (Vec::new(), 0);
-        for _ in 0..300 {
+        let (mut records, mut count) = (words(OPENING), OPENING.len());
+        for _ in 0..25 {
             let operation = Operation::ALL[below(Operation::ALL.len())];
             let is_literal = matches!(operation, Operation::Constant | Operation::Numbers);
-            let operands: Vec<i64> = (0..below(5))
-                .map(|_| if is_literal { NUMBERS[below(NUMBERS.len())] } else { below(count + 1) as i64 })
-                .collect();
-            let longer = [&records[..], &words(&[(operation, &operands)])].concat();
-            let mut store = Store::default();
-            if post(&mut store, &variables, &longer, None).is_ok() {
-                let _ = store.propagate_until(&true.into());
-                let _ = store.halted().is_none().then(|| store.export());
-                accepted[operation as usize] = true;
-                (records, count) = (longer, count + 1);
+            for _ in 0..TRIES {
+                let (length, reach) = (below(5), [OPENING.len(), count + 1][below(2)]);
+                let operands: Vec<i64> = (0..length)
+                    .map(|_| if is_literal { NUMBERS[below(NUMBERS.len())] } else { below(reach) as i64 })
+                    .collect();
+                let longer = [&records[..], &words(&[(operation, &operands)])].concat();
+                if is_accepted(&variables, &longer) {
+                    unreached.retain(|&other| other != operation);
+                    (records, count) = (longer, count + 1);
+                    break;
+                }
             }
         }
     }
-    assert!(
-        accepted.iter().filter(|&&is_accepted| is_accepted).count() >= accepted.len() - 2,
-        "{accepted:?}"
-    );
+    assert_eq!(unreached, []);
+}
+
+/// Also propagates a little, and exports the model as a learner would.
+fn is_accepted(variables: &[i64], records: &[i64]) -> bool {
+    let mut store = Store::default();
+    let is_posted = post(&mut store, variables, records, None).is_ok();
+    if is_posted && store.propagate_until(&true.into()).is_ok() {
+        let _ = store.export();
+    }
+    is_posted
 }
