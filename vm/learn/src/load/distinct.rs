@@ -12,6 +12,8 @@ use std::rc::Rc;
 const FEW_VALUES: u64 = 200;
 /// They get none if that would be more than so many.
 const MOST_VALUE_LITS: u64 = 300_000;
+/// Once all the constraints together have used so many, only those with twice as many values as items get more.
+const MOST_LITS_OF_ALL: u64 = 1_000_000;
 /// With literals for the values, fewer open items than this gain nothing from Hall intervals.
 const FEWEST_FOR_HALL: usize = 4;
 
@@ -24,8 +26,10 @@ impl Loader<'_> {
         }
         let count = items.len() as u64;
         let total = items.iter().map(|&item| self.size(item)).fold(0, u64::saturating_add);
-        let is_encoded = total <= MOST_VALUE_LITS.min(count * FEW_VALUES.max(2 * count));
+        let few = if self.names.distinct_lits > MOST_LITS_OF_ALL { 0 } else { FEW_VALUES };
+        let is_encoded = total <= MOST_VALUE_LITS.min(count * few.max(2 * count));
         if is_encoded {
+            self.names.distinct_lits += total;
             self.post_distinct_values(items)?;
         }
         if !is_encoded || items.iter().filter(|&&item| self.size(item) > 2).count() >= FEWEST_FOR_HALL {

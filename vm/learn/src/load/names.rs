@@ -23,6 +23,8 @@ pub struct Names {
     pub(super) truths: FxHashMap<Row, Lit>,
     /// While loading: the number of clauses spent on constraints that could have done without them.
     pub(super) optional_clauses: usize,
+    /// While loading: the number of literals for values that the constraints of distinct values have used.
+    pub(super) distinct_lits: u64,
     pub(super) scheduling: super::tasks::Shared,
 }
 
