@@ -204,7 +204,7 @@ impl Learner {
         };
     }
 
-    /// Tries each Boolean both ways, for about so much work, and tells whether it got through them all.
+    /// Tries the cases of Booleans, small domains and short clauses, for about so much work. Tells whether it is done.
     pub fn probe(&mut self, work: u64) -> bool {
         self.search.set_focus(None, 0);
         self.search.probe(self.deadline(work))

@@ -11,6 +11,7 @@ use crate::propagators::consultant::Consultant;
 use crate::terms::{Atom, Lit};
 use branch::Brancher;
 use focus::Focus;
+use probe::Probing;
 use restarts::{Pace, Restarts};
 
 /// Only bounds that chase each other make a trail this much longer than there are variables.
@@ -38,8 +39,7 @@ pub(crate) struct Search {
     /// Assumption `i` is the decision of level `i + 1`.
     assumed: Vec<Atom>,
     focus: Focus,
-    /// Probing goes on from this variable.
-    probed: usize,
+    probing: Probing,
     /// There is no solution, whatever is assumed.
     pub is_refuted: bool,
     /// The number of the propagator that puts questions to the caller, if there is one.
@@ -57,7 +57,7 @@ impl Search {
             pace: Pace::new(DEFAULT_RESTARTS),
             assumed: Vec::new(),
             focus: Focus::default(),
-            probed: 0,
+            probing: Probing::default(),
             is_refuted: false,
             consultant: None,
             short_clauses: Vec::new(),

@@ -34,6 +34,9 @@ fn learner(generator: &mut Generator, planted: Option<&[i64]>) -> Learner {
     learner.set(Setting::Randomness([0.0, 0.5][random.below(2)]));
     learner
         .set(Setting::Relaxing([Relaxing::Never, Relaxing::WhereItPays, Relaxing::Always][random.below(3)]));
+    if random.chance(0.3) {
+        while !learner.probe(SLICE) {}
+    }
     learner
 }
 
