@@ -4,16 +4,7 @@ use crate::Operation;
 use crate::builder::{Builder, Built, Node};
 use dml_fd::globals::{Automaton, Constants, Demand, Global, Indexed, Tuples};
 use dml_fd::{Constraint, Halt, IntSet, Lit, Reify, Strength, Task, Var};
-use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-/// What was made of the tables that several constraints share, by their records.
-#[derive(Default)]
-pub(crate) struct Prepared {
-    constants: FxHashMap<i64, Rc<Constants>>,
-    tuples: FxHashMap<(i64, usize), Rc<Tuples>>,
-    automata: FxHashMap<[i64; 3], Rc<Automaton>>,
-}
 
 impl<'a> Builder<'a> {
     pub fn build_global(&mut self, operation: Operation, operands: &[i64]) -> Built<Node<'a>> {

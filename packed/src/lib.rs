@@ -10,10 +10,12 @@
 mod arithmetic;
 mod builder;
 mod globals;
+mod model;
 mod operation;
 mod primitive;
 
-pub use builder::{Model, Posted, Refusal};
+pub use builder::Refusal;
+pub use model::{Model, Posted};
 pub use operation::Operation;
 pub use primitive::PRIMITIVES;
 
