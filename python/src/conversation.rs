@@ -243,7 +243,7 @@ impl<'a, 'py> Conversation<'a, 'py> {
                 (Some(Fault::Uncaught { exception, .. }), Some((original, shown))) if *exception == shown => {
                     original
                 }
-                _ => errors::of_runtime(&error, memory_limit),
+                _ => errors::of_runtime(&error),
             }),
         }
     }

@@ -22,7 +22,7 @@ pub fn memory_limit(bytes: usize, is_lost: bool) -> PyErr {
     MemoryLimitError::new_err(format!("stopped by the memory limit of {} MB{consequence}", bytes >> 20))
 }
 
-pub fn of_runtime(error: &dml::Error, memory_limit: usize) -> PyErr {
+pub fn of_runtime(error: &dml::Error) -> PyErr {
     let report = error.to_string();
     match (error, error.fault()) {
         (dml::Error::Compile(_), _) => CompileError::new_err(report),
@@ -31,8 +31,10 @@ pub fn of_runtime(error: &dml::Error, memory_limit: usize) -> PyErr {
         (_, Some(Fault::Deadlock(_))) => DeadlockError::new_err(report),
         (_, Some(Fault::TimeLimit)) => TimeLimitError::new_err(report),
         (_, Some(Fault::Interrupted)) => Interrupted::new_err(report),
-        // The runtime's own report gives advice about the command's flags.
-        (_, Some(Fault::MemoryLimit)) => self::memory_limit(memory_limit, false),
+        // The later lines give advice about the command's flags.
+        (_, Some(Fault::MemoryLimit)) => {
+            MemoryLimitError::new_err(report.lines().take(1).collect::<String>())
+        }
         (_, Some(Fault::Exit(status))) => ExitError::new_err((report, *status)),
         _ => Error::new_err(report),
     }
