@@ -102,7 +102,9 @@ impl Circuit {
             self.walks[node as usize] = self.walk;
             state.ticks += 1;
             let (lit, other) = links[node as usize];
-            if !state.is_true(lit) || self.walks[other as usize] == self.walk {
+            // An arc that this very run has made true is not in `next` yet, and `explain` follows only that.
+            let is_chosen = state.is_true(lit) && (is_forward || self.next[other as usize] == (lit, node));
+            if !is_chosen || self.walks[other as usize] == self.walk {
                 return node;
             }
             node = other;
@@ -162,6 +164,7 @@ impl Propagator for Circuit {
         is_inside[tail as usize] = true;
         loop {
             is_inside[node as usize] = true;
+            debug_assert!(state.is_true(self.next[node as usize].0), "the path is broken");
             reason.push(state.atom(self.next[node as usize].0));
             node = self.next[node as usize].1;
             if node == tail {

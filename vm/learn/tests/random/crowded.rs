@@ -134,6 +134,20 @@ fn larger_tight_constraints_give_sound_reasons() {
     }
 }
 
+/// Where a node has two arcs, ruling out the one chooses the other before the propagator has heard of that.
+#[test]
+fn tours_with_few_arcs_give_sound_reasons() {
+    for seed in seeds(1) {
+        let mut generator = Generator::new(seed, 1, None);
+        let tour = generator.tour(12, 0.25);
+        generator.model.add(tour);
+        let model = generator.model.clone();
+        let mut learner = learner(&mut generator, None);
+        while !learner.probe(1000) {}
+        solve(&mut learner, &model, &[], seed).ok();
+    }
+}
+
 #[test]
 fn the_checkers_of_global_constraints_catch_a_reason_that_lacks_an_atom() {
     for (kind, name) in KINDS.into_iter().enumerate() {
