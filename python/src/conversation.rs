@@ -59,7 +59,7 @@ impl Machine {
         let workers = workers.unwrap_or(defaults.workers);
         let config = Config { time_limit, memory_limit, workers, file_access, seed, arguments, ..defaults };
         let interrupt = config.interrupt.clone();
-        let meter = Meter::new(memory_limit, interrupt.clone());
+        let meter = config.meter();
         let ((jobs, taken_jobs), (given_events, events)) = (unbounded(), bounded(QUEUED_EVENTS));
         let serve = move || meter.for_machine().during(|| server::serve(config, &taken_jobs, &given_events));
         std::thread::Builder::new().name("dml".into()).stack_size(STACK_BYTES).spawn(serve)?;

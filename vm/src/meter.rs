@@ -4,8 +4,8 @@
 //! working memory, or what one operation takes. The command leaves those to a watchdog, which ends the process. A host
 //! that cannot allow that has its allocator call [`charge`], and runs the machine on a thread that wears a [`Meter`].
 
-use crate::limits::Interrupt;
 use std::cell::Cell;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicIsize};
 
@@ -22,7 +22,7 @@ pub struct Meter {
     warning: isize,
     /// Past this a thread stops for good, since an allocation can be neither refused nor unwound.
     ceiling: isize,
-    interrupt: Interrupt,
+    interrupt: Arc<AtomicBool>,
     is_exceeded: AtomicBool,
     is_lost: AtomicBool,
 }
@@ -41,13 +41,11 @@ thread_local! {
 }
 
 impl Meter {
-    /// It is never freed, so that an allocator can read it without taking any care.
-    pub fn new(memory_limit: usize, interrupt: Interrupt) -> &'static Meter {
-        let above = |margin: usize| {
-            isize::try_from(memory_limit.saturating_add(margin + ALLOWANCE)).unwrap_or(isize::MAX)
-        };
-        // A table that doubles may take twice the limit for a moment, but the machine's memory must not run out.
-        let margin = memory_limit.min(crate::ration::default_memory_limit() / 2);
+    /// The machine may pass its limit by about `margin`. A meter is never freed, so that an allocator can read it
+    /// without taking any care.
+    pub(crate) fn new(limit: usize, margin: usize, interrupt: Arc<AtomicBool>) -> &'static Meter {
+        let above =
+            |more: usize| isize::try_from(limit.saturating_add(more + ALLOWANCE)).unwrap_or(isize::MAX);
         Box::leak(Box::new(Meter {
             used: AtomicIsize::new(0),
             warning: above(margin / 2),
@@ -117,7 +115,7 @@ fn report(bytes: isize) {
     let used = meter.used.fetch_add(bytes, Relaxed).saturating_add(bytes);
     if may_stop && bytes > 0 && used > meter.warning {
         meter.is_exceeded.store(true, Relaxed);
-        meter.interrupt.request();
+        meter.interrupt.store(true, Relaxed);
         if used > meter.ceiling {
             give_up();
         }
@@ -129,7 +127,7 @@ fn report(bytes: isize) {
 pub fn give_up() {
     let Wearing { meter: Some(meter), may_stop: true } = WEARING.get() else { return };
     meter.is_lost.store(true, Relaxed);
-    meter.interrupt.request();
+    meter.interrupt.store(true, Relaxed);
     loop {
         std::thread::sleep(std::time::Duration::MAX);
     }

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// From the ground up.
-const MODULES: [&str; 26] = [
+const MODULES: [&str; 27] = [
     "layer",
+    "meter",
     "ration",
     "decimal",
     "fault",

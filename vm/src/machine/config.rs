@@ -2,6 +2,7 @@
 
 use super::primitive::Primitive;
 use crate::limits::{Interrupt, Limits};
+use crate::meter::Meter;
 use crate::output::Output;
 use crate::ration;
 use std::collections::BTreeMap;
@@ -46,6 +47,13 @@ impl Default for Config {
 }
 
 impl Config {
+    /// A meter for the memory limit, which stops the program by the interrupt.
+    pub fn meter(&self) -> &'static Meter {
+        // A table that doubles may take twice the limit for a moment, but the system's memory must not run out.
+        let margin = self.memory_limit.min(ration::default_memory_limit() / 2);
+        Meter::new(self.memory_limit, margin, self.interrupt.flag())
+    }
+
     /// They count from now.
     pub(super) fn limits(&self) -> Limits {
         Limits::start(self.memory_limit, self.time_limit, self.interrupt.clone())
