@@ -38,9 +38,10 @@ fn printed(output: Output) -> String {
 
 #[test]
 fn eight_ranks_share_a_count_and_print_it_once() {
-    let output = mpirun("count", 8, QUEENS, &["--stats", "--", "12"]);
+    // A smaller board can be done before the other ranks have connected.
+    let output = mpirun("count", 8, QUEENS, &["--stats", "--", "13"]);
     let statistics = String::from_utf8_lossy(&output.stderr).into_owned();
-    assert_eq!(printed(output), "14200\n");
+    assert_eq!(printed(output), "73712\n");
     assert!(statistics.contains("ranks: messages") && !statistics.contains("tasks 0,"), "{statistics}");
 }
 
