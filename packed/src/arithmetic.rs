@@ -98,7 +98,6 @@ impl<'a> Builder<'a> {
     ) -> Built<Node<'a>> {
         let result = self.store.new_helper(least, greatest)?;
         self.store.post(definition(result))?;
-        let expr = self.exprs.var(result);
-        Ok(if least >= 0 && greatest <= 1 { Node::Truth(expr) } else { Node::Integer(expr) })
+        Ok(self.node_of(result))
     }
 }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 #[derive(Debug, PartialEq, Eq)]
 pub enum Refusal {
     Halt(Halt),
-    /// What is wrong, in the record of this number.
+    /// What is wrong, after so many numbered records.
     Malformed(usize, &'static str),
 }
 
@@ -31,7 +31,6 @@ pub(crate) enum Node<'a> {
     List(Rc<[Var]>),
     /// It gets a truth only if something asks for one.
     Constraint(Box<Constraint>),
-    Requirement,
 }
 
 /// What was made of the tables that several constraints share, by their records.
@@ -48,6 +47,7 @@ pub(crate) struct Builder<'a> {
     pub nodes: Vec<Node<'a>>,
     pub prepared: Prepared,
     pub variables: Vec<(Var, bool)>,
+    pub variable_nodes: Vec<Node<'a>>,
     /// They are posted last, when it is known which expressions they share.
     pub required: Vec<Expr>,
 }
@@ -58,10 +58,17 @@ impl<'a> Builder<'a> {
     }
 
     pub fn node(&self, record: i64) -> Built<&Node<'a>> {
-        match usize::try_from(record).ok().and_then(|record| self.nodes.get(record)) {
+        let (nodes, place) = if record < 0 { (&self.variable_nodes, !record) } else { (&self.nodes, record) };
+        match usize::try_from(place).ok().and_then(|place| nodes.get(place)) {
             Some(node) => Ok(node),
-            None => self.malformed("an operand is not an earlier record"),
+            None => self.malformed("an operand is neither an earlier record nor a variable"),
         }
+    }
+
+    pub fn node_of(&mut self, var: Var) -> Node<'a> {
+        let (least, greatest) = self.store.bounds(var);
+        let expr = self.exprs.var(var);
+        if least >= 0 && greatest <= 1 { Node::Truth(expr) } else { Node::Integer(expr) }
     }
 
     pub fn integer(&mut self, record: i64) -> Built<Expr> {

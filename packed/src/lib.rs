@@ -1,8 +1,9 @@
 //! A constraint model as two arrays of 64-bit integers, which a host can make and copy quickly.
 //!
 //! The first has three words for each variable: its least value, its greatest, and its flags. The second is a run of
-//! records. Each has an [`Operation`]'s number, the count of its operands, and the operands. Records are numbered from
-//! 0, and most operands are the numbers of earlier records, so an expression that occurs twice is stated once.
+//! records. Each has an [`Operation`]'s number, the count of its operands, and the operands. The records other than
+//! requirements are numbered from 0, and the variables from -1 downwards. Most operands are such numbers, so an
+//! expression that occurs twice is stated once.
 //!
 //! The format is for passing a model within one process, and is not stored.
 #![forbid(unsafe_code)]

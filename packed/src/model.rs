@@ -37,6 +37,7 @@ impl Model<'_> {
             nodes: Vec::new(),
             prepared: Prepared::default(),
             variables: Vec::new(),
+            variable_nodes: Vec::new(),
             required: Vec::new(),
         };
         builder.declare(self.variables)?;
@@ -73,6 +74,8 @@ impl<'a> Builder<'a> {
                 _ => self.store.new_var(least, greatest)?,
             };
             self.variables.push((var, is_boolean));
+            let node = self.node_of(var);
+            self.variable_nodes.push(node);
         }
         Ok(())
     }
@@ -88,8 +91,11 @@ impl<'a> Builder<'a> {
             else {
                 break;
             };
-            let node = self.build(operation, operands)?;
-            self.nodes.push(node);
+            match (operation, operands) {
+                (Operation::Require, &[record]) => self.require(record)?,
+                (Operation::RequireIf, &[condition, record]) => self.require_if(condition, record)?,
+                _ => self.build(operation, operands).map(|node| self.nodes.push(node))?,
+            }
             words = later;
         }
         if words.is_empty() { Ok(()) } else { self.malformed("the record is cut short") }
@@ -102,7 +108,6 @@ impl<'a> Builder<'a> {
                 let constant = self.exprs.constant(value);
                 if matches!(value, 0 | 1) { Node::Truth(constant) } else { Node::Integer(constant) }
             }
-            (Operation::Variable, &[place]) => self.variable(place)?,
             (Operation::Numbers, _) => {
                 self.check_range(operands)?;
                 Node::Numbers(operands)
@@ -110,25 +115,8 @@ impl<'a> Builder<'a> {
             (Operation::List, _) => {
                 Node::List(operands.iter().map(|&item| self.var(item)).collect::<Built<_>>()?)
             }
-            (Operation::Require, &[record]) => {
-                self.require(record)?;
-                Node::Requirement
-            }
-            (Operation::RequireIf, &[condition, record]) => {
-                self.require_if(condition, record)?;
-                Node::Requirement
-            }
             _ => self.build_expression(operation, operands)?,
         })
-    }
-
-    fn variable(&mut self, place: i64) -> Built<Node<'a>> {
-        let Some(&(var, _)) = usize::try_from(place).ok().and_then(|place| self.variables.get(place)) else {
-            return self.malformed("there is no such variable");
-        };
-        let (least, greatest) = self.store.bounds(var);
-        let expr = self.exprs.var(var);
-        Ok(if least >= 0 && greatest <= 1 { Node::Truth(expr) } else { Node::Integer(expr) })
     }
 
     fn require(&mut self, record: i64) -> Built<()> {

@@ -2,7 +2,7 @@
 
 macro_rules! operations {
     ($($(#[$doc:meta])* $name:ident,)*) => {
-        /// The operands are records, except where the first four say otherwise. A truth is the integer 0 or 1, and
+        /// The operands name records or variables, unless the first three say otherwise. A truth is the integer 0 or 1, and
         /// a constraint may stand wherever a truth does. Indices count from 0.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Operation {
@@ -19,11 +19,9 @@ macro_rules! operations {
 operations! {
     /// An integer, given as it is.
     Constant,
-    /// The variable at this place.
-    Variable,
     /// A table of integers, given as they are.
     Numbers,
-    /// A sum of terms, each a factor, given as it is, and a record.
+    /// A sum of terms, each a factor, given as it is, and an operand.
     WeightedSum,
     /// A list of the operands.
     List,

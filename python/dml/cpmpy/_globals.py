@@ -6,7 +6,7 @@ from typing import Any
 
 from cpmpy.expressions.utils import STAR, get_bounds
 
-from ._terms import Terms, flat
+from ._terms import Terms
 
 Rule = Callable[[Terms, Any], list[int]]
 
@@ -23,7 +23,7 @@ def _on_lists(operation: str) -> Rule:
 def _on_list_and_table(operation: str) -> Rule:
     def rule(terms: Terms, constraint: Any) -> list[int]:
         items, table = constraint.args
-        return [terms.records.add(operation, terms.listed(items), terms.records.numbers(flat(table)))]
+        return [terms.records.add(operation, terms.listed(items), terms.records.numbers(table))]
 
     return rule
 
@@ -38,7 +38,7 @@ def _chain(operation: str, is_reversed: bool = False) -> Rule:
 
 def _member(terms: Terms, constraint: Any) -> list[int]:
     item, values = constraint.args
-    return [terms.records.add("Member", terms.term(item), terms.records.numbers(flat(values)))]
+    return [terms.records.add("Member", terms.term(item), terms.records.numbers(values))]
 
 
 def _choice(terms: Terms, constraint: Any) -> list[int]:

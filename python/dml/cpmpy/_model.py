@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 from cpmpy.expressions.core import Expression, Operator
-from cpmpy.expressions.globalconstraints import DirectConstraint
-from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
+from cpmpy.expressions.globalconstraints import DirectConstraint, GlobalConstraint
+from cpmpy.expressions.variables import NegBoolView
 
 from .. import _values
 from ._globals import CONSTRAINTS
@@ -56,13 +56,13 @@ class PackedModel:
         self.records = Records()
         self.terms = Terms(self.records, _RULES)
         self._calls: list[tuple[_values.Expression, object]] = []
-        # The places of the variables that stand for expressions, by record.
+        # The variables that stand for expressions, by record.
         self._stand_ins: dict[int, int] = {}
         self._key = (0, 0, next(_keys))
 
     def all_or_nothing(self) -> AbstractContextManager[None]:
         """After an exception the model is as it was."""
-        return self.records.all_or_nothing(self.terms.places, self.terms.named, self._calls, self._stand_ins)
+        return self.records.all_or_nothing(self.terms.named, self._calls, self._stand_ins)
 
     def require(self, constraint: Expression) -> None:
         if isinstance(constraint, DirectConstraint):
@@ -71,31 +71,27 @@ class PackedModel:
         elif constraint.name == "->" and isinstance(constraint, Operator):
             condition = self.terms.term(constraint.args[0])
             for part in self._parts(constraint.args[1]):
-                self.records.add("RequireIf", condition, part)
+                self.records.require_if(condition, part)
         else:
             for part in self._parts(constraint):
-                self.records.add("Require", part)
+                self.records.require(part)
 
     def _parts(self, constraint: Any) -> list[int]:
         """Apart, a conjunction's global constraints need no Booleans to say whether they hold."""
-        if isinstance(constraint, Expression) and not isinstance(constraint, _NumVarImpl):
-            if constraint.name == "and":
-                return [part for conjunct in constraint.args for part in self._parts(conjunct)]
-            if constraint.name in CONSTRAINTS:
-                return CONSTRAINTS[constraint.name](self.terms, constraint)
+        if isinstance(constraint, Operator) and constraint.name == "and":
+            return [part for conjunct in constraint.args for part in self._parts(conjunct)]
+        if isinstance(constraint, GlobalConstraint) and constraint.name in CONSTRAINTS:
+            return CONSTRAINTS[constraint.name](self.terms, constraint)
         return [self.terms.term(constraint)]
 
     def place(self, expression: Expression) -> int:
         """The place of a variable that equals the expression."""
-        if isinstance(expression, _NumVarImpl) and not isinstance(expression, NegBoolView):
-            return self.terms.place(expression)
         record = self.terms.term(expression)
-        if record not in self._stand_ins:
+        if record >= 0 and record not in self._stand_ins:
             least, greatest = expression.get_bounds()
-            place = self.records.declare(least, greatest, expression.is_bool())
-            self.records.add("Require", self.records.add("Equal", self.records.add("Variable", place), record))
-            self._stand_ins[record] = place
-        return self._stand_ins[record]
+            self._stand_ins[record] = self.records.declare(least, greatest, expression.is_bool())
+            self.records.require(self.records.add("Equal", self._stand_ins[record], record))
+        return ~self._stand_ins.get(record, record)
 
     def mark(self, expression: Expression) -> _values.Tagged:
         return _values.Tagged("PackedVariable", self.place(expression))

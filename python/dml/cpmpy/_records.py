@@ -3,8 +3,9 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeGuard
 
+import numpy as np
 from cpmpy.exceptions import NotSupportedError
 
 from .._native import IS_BOOLEAN, IS_DECISION, OPERATIONS
@@ -15,6 +16,9 @@ _WORDS_PER_VARIABLE = 3
 _LARGEST = 2**63 - 2
 
 _CONSTANT = OPERATIONS["Constant"]
+_NUMBERS = OPERATIONS["Numbers"]
+_REQUIRE = OPERATIONS["Require"]
+_REQUIRE_IF = OPERATIONS["RequireIf"]
 
 
 class UnsupportedError(NotSupportedError, NotImplementedError):
@@ -23,6 +27,8 @@ class UnsupportedError(NotSupportedError, NotImplementedError):
 
 def integer(value: Any) -> int:
     """A constant of a model, which may be a Boolean, a NumPy integer or a whole float."""
+    if type(value) is int and -_LARGEST <= value <= _LARGEST:
+        return value
     try:
         whole = int(value)
     except (TypeError, ValueError, OverflowError):
@@ -34,19 +40,38 @@ def integer(value: Any) -> int:
     return whole
 
 
+def flat(items: Iterable[Any]) -> Iterable[Any]:
+    """The items of a list, or of an array of any shape."""
+    if isinstance(items, np.ndarray):
+        cells: list[Any] = items.ravel().tolist()
+        return cells
+    return items
+
+
+def is_numeric(items: object) -> TypeGuard[np.ndarray]:
+    """Whether it is an array whose type alone shows that it holds only integers of 64 bits."""
+    return isinstance(items, np.ndarray) and items.dtype.kind in "bi"
+
+
+def _packed(values: Iterable[Any]) -> bytes:
+    if is_numeric(values):
+        return values.astype(np.int64, copy=False).tobytes()
+    return array("q", map(integer, flat(values))).tobytes()
+
+
 class Records:
     """The variables and the records so far. A record that is stated twice gets the same number."""
 
     def __init__(self) -> None:
         self.variables = array("q")
         self.words = array("q")
-        self._numbers: dict[tuple[int, ...], int] = {}
+        self._numbers: dict[tuple[int, ...] | bytes, int] = {}
 
     def declare(self, least: int, greatest: int, is_boolean: bool) -> int:
-        """Adds a variable that is not a decision, and gives its place."""
-        place = len(self.variables) // _WORDS_PER_VARIABLE
+        """Adds a variable that is not a decision, and gives its number as an operand. Its place is `~number`."""
+        number = ~(len(self.variables) // _WORDS_PER_VARIABLE)
         self.variables.extend((integer(least), integer(greatest), IS_BOOLEAN if is_boolean else 0))
-        return place
+        return number
 
     def mark_decision(self, place: int) -> None:
         self.variables[(place + 1) * _WORDS_PER_VARIABLE - 1] |= IS_DECISION
@@ -65,7 +90,20 @@ class Records:
         return self.add("Constant", integer(value)) if known is None else known
 
     def numbers(self, values: Iterable[Any]) -> int:
-        return self.add("Numbers", *map(integer, values))
+        """The record of a table of constants, which may be an array of any shape."""
+        cells = _packed(values)
+        count = len(self._numbers)
+        number = self._numbers.setdefault(cells, count)
+        if number == count:
+            self.words.extend((_NUMBERS, len(cells) // self.words.itemsize))
+            self.words.frombytes(cells)
+        return number
+
+    def require(self, truth: int) -> None:
+        self.words.extend((_REQUIRE, 1, truth))
+
+    def require_if(self, condition: int, truth: int) -> None:
+        self.words.extend((_REQUIRE_IF, 2, condition, truth))
 
     @contextmanager
     def all_or_nothing(self, *caches: dict[Any, Any] | list[Any]) -> Iterator[None]:

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
 from cpmpy.expressions.core import BoolVal, Expression
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
-from ._records import Records, UnsupportedError, integer
+from ._records import Records, UnsupportedError, flat, integer, is_numeric
 
 Rule = Callable[["Terms", Any], int]
 
@@ -36,10 +35,8 @@ class Terms:
 
     def __init__(self, records: Records, rules: dict[str, Rule]) -> None:
         self.records = records
-        self.places: dict[str, int] = {}
-        """The place of each variable, by its name."""
         self.named: dict[str, int] = {}
-        """The record of each variable and negated variable, by its name."""
+        """The number of each variable and negated variable, by its name."""
         self._rules = rules
 
     def term(self, expression: Any) -> int:
@@ -62,11 +59,6 @@ class Terms:
     def listed(self, expressions: Iterable[Any]) -> int:
         return self.records.add("List", *self.terms(expressions))
 
-    def place(self, variable: _NumVarImpl) -> int:
-        """The place of a variable that is not negated."""
-        self.term(variable)
-        return self.places[variable.name]
-
     def implication(self, condition: int, consequence: int) -> int:
         return self.records.add("Any", self.records.add("Not", condition), consequence)
 
@@ -74,19 +66,9 @@ class Terms:
         if isinstance(variable, NegBoolView):
             record = self.records.add("Not", self.term(variable._bv))
         else:
-            place = self.records.declare(variable.lb, variable.ub, variable.is_bool())
-            self.places[variable.name] = place
-            record = self.records.add("Variable", place)
+            record = self.records.declare(variable.lb, variable.ub, variable.is_bool())
         self.named[variable.name] = record
         return record
-
-
-def flat(items: Iterable[Any]) -> Iterable[Any]:
-    """The items of a list, or of an array of any shape."""
-    if isinstance(items, np.ndarray):
-        cells: list[Any] = items.ravel().tolist()
-        return cells
-    return items
 
 
 def _swapped(operation: str) -> Rule:
@@ -120,10 +102,9 @@ def _power(terms: Terms, power: Any) -> int:
 
 
 def _array(terms: Terms, array: Iterable[Any]) -> int:
-    items = list(flat(array))
-    if any(isinstance(item, Expression) for item in items):
-        return terms.listed(items)
-    return terms.records.numbers(items)
+    if not is_numeric(array) and any(isinstance(item, Expression) for item in flat(array)):
+        return terms.listed(array)
+    return terms.records.numbers(array)
 
 
 def _element(terms: Terms, element: Any) -> int:
@@ -135,14 +116,14 @@ def _element_of_many(terms: Terms, element: Any) -> int:
     array, *indices = element.args
     records = terms.records
     for index, length in zip(terms.terms(indices), array.shape, strict=True):
-        records.add("Require", records.add("AtMost", records.constant(0), index))
-        records.add("Require", records.add("Less", index, records.constant(length)))
+        records.require(records.add("AtMost", records.constant(0), index))
+        records.require(records.add("Less", index, records.constant(length)))
     strides = [math.prod(array.shape[axis + 1 :]) for axis in range(len(indices))]
     return records.add("Element", _array(terms, array), _weighted(terms, strides, indices))
 
 
 def _among(terms: Terms, items: Iterable[Any], values: Iterable[Any]) -> int:
-    return terms.records.add("Among", terms.listed(items), terms.records.numbers(flat(values)))
+    return terms.records.add("Among", terms.listed(items), terms.records.numbers(values))
 
 
 def _count(terms: Terms, count: Any) -> int:
