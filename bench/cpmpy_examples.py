@@ -4,6 +4,7 @@
 
 CPMPY is a checkout of CPMpy/cpmpy, and this Python needs the package dml-lang. Each example runs until it first hands
 a model to a solver. Both solvers then take that model untuned, in turns, and the time covers handing over and solving.
+An example that needs the network or a missing package is left out; matplotlib, plotly and networkx let more of them run.
 """
 
 import argparse
@@ -13,7 +14,6 @@ import json
 import multiprocessing
 import os
 import re
-import runpy
 import statistics
 import sys
 import time
@@ -30,6 +30,8 @@ from cpmpy.transformations.normalize import toplevel_list
 import dml.cpmpy  # noqa: F401 (registers the solver)
 
 SOLVERS = ("dml", "ortools")
+FOLDERS = (".", "advanced", "csplib", "sudoku_variants")
+SUFFIXES = (".py", ".ipynb")
 ROUNDS = 3
 LONG_SECONDS = 3
 
@@ -50,6 +52,11 @@ class Run(NamedTuple):
     is_finished: bool
 
 
+class Race(NamedTuple):
+    runs: list[Run]
+    optimises: bool
+
+
 def refuse_network(event: str, _: object) -> None:
     if event in ("socket.connect", "socket.getaddrinfo"):
         raise OSError("the example needs the network")
@@ -63,6 +70,16 @@ def local_requests(folder: Path) -> types.SimpleNamespace:
         return types.SimpleNamespace(text=text, ok=True, status_code=200, json=lambda: json.loads(text))
 
     return types.SimpleNamespace(get=get)
+
+
+def source_of(example: Path) -> str:
+    """A notebook's is its cells of code, without the lines that only Jupyter understands."""
+    if example.suffix == ".py":
+        return example.read_text()
+    cells = [
+        "".join(cell["source"]) for cell in json.loads(example.read_text())["cells"] if cell["cell_type"] == "code"
+    ]
+    return re.sub(r"(?m)^[%!].*", "", "\n".join(cells))
 
 
 def capture(example: Path) -> Task | None:
@@ -85,13 +102,13 @@ def capture(example: Path) -> Task | None:
         contextlib.redirect_stdout(io.StringIO()),
     ):
         try:
-            runpy.run_path(str(example), run_name="__main__")
+            exec(compile(source_of(example), example, "exec"), {"__name__": "__main__", "__file__": str(example)})
         except Captured as captured:
             return captured.args[0]
     return None
 
 
-def run(solver: str, task: Task, seconds: float) -> Run:
+def timed(solver: str, task: Task, seconds: float) -> Run:
     model = task.model
     began = time.perf_counter()
     if task.lists_all:
@@ -102,11 +119,11 @@ def run(solver: str, task: Task, seconds: float) -> Run:
     if answer and not task.lists_all:
         assert all(map(argval, toplevel_list(model.constraints))), f"{solver} has broken a constraint"
         answer = model.objective_.value() if model.has_objective() else answer
-    is_finished = elapsed < seconds or model.status().exitstatus.name in ("OPTIMAL", "UNSATISFIABLE")
-    return Run(elapsed, answer, is_finished)
+    has_enough = answer == task.most if task.lists_all else answer is True
+    return Run(elapsed, answer, has_enough or model.status().exitstatus.name in ("OPTIMAL", "UNSATISFIABLE"))
 
 
-def measure(example: Path, seconds: float) -> list[Run] | str:
+def measure(example: Path, seconds: float) -> Race | str:
     """The best run of each solver, or why there is none."""
     sys.addaudithook(refuse_network)
     try:
@@ -117,10 +134,11 @@ def measure(example: Path, seconds: float) -> list[Run] | str:
         return "it hands no model to a solver"
     for solver in SOLVERS:
         cp.Model(cp.AllDifferent(cp.intvar(0, 3, shape=3))).solve(solver=solver)
-    rounds = [[run(solver, task, seconds) for solver in SOLVERS]]
+    rounds = [[timed(solver, task, seconds) for solver in SOLVERS]]
     while len(rounds) < ROUNDS and max(each.seconds for each in rounds[-1]) < LONG_SECONDS:
-        rounds.append([run(solver, task, seconds) for solver in SOLVERS])
-    return [min(runs, key=lambda each: each.seconds) for runs in zip(*rounds, strict=True)]
+        rounds.append([timed(solver, task, seconds) for solver in SOLVERS])
+    best = [min(runs, key=lambda each: each.seconds) for runs in zip(*rounds, strict=True)]
+    return Race(best, task.model.has_objective())
 
 
 def main() -> int:
@@ -130,25 +148,27 @@ def main() -> int:
     parser.add_argument("--only", default="")
     arguments = parser.parse_args()
     folder = arguments.cpmpy.resolve() / "examples"
-    examples = sorted(path for place in (".", "csplib", "sudoku_variants") for path in (folder / place).glob("*.py"))
+    examples = [path for place in FOLDERS for path in sorted((folder / place).iterdir()) if path.suffix in SUFFIXES]
     ratios, optimising_ratios, wrong = [], [], 0
     for example in (path for path in examples if re.search(arguments.only, path.name)):
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             outcome = pool.apply(measure, (example, arguments.seconds))
         if isinstance(outcome, str):
-            print(f"{example.stem:36} left out: {outcome}", flush=True)
+            print(f"{example.name:36} left out: {outcome}", flush=True)
             continue
-        ours, theirs = outcome
-        ratios.append(ours.seconds / theirs.seconds)
-        optimising_ratios += [] if isinstance(ours.answer, bool) else ratios[-1:]
-        is_wrong = ours.is_finished and theirs.is_finished and ours.answer != theirs.answer
+        ours, theirs = outcome.runs
+        ratio, are_finished = ours.seconds / theirs.seconds, ours.is_finished and theirs.is_finished
+        if ours.is_finished or theirs.is_finished:
+            ratios.append(ratio)
+        if outcome.optimises and are_finished:
+            optimising_ratios.append(ratio)
+        is_wrong = are_finished and ours.answer != theirs.answer
         wrong += is_wrong
-        cells = [f"{each.seconds:8.4f} s {each.answer!s:>8}{' ' if each.is_finished else '?'}" for each in outcome]
-        print(f"{example.stem:36}", *cells, f"{ratios[-1]:6.2f}", "DIFFERENT" if is_wrong else "", flush=True)
-    print(f"{len(ratios)} examples: {statistics.geometric_mean(ratios):.2f} of CP-SAT's time, worst {max(ratios):.2f}")
-    if optimising_ratios:
-        mean = statistics.geometric_mean(optimising_ratios)
-        print(f"{len(optimising_ratios)} that optimise or count: {mean:.2f}")
+        cells = [f"{run.seconds:8.4f} s {run.answer!s:>8}{' ' if run.is_finished else '?'}" for run in outcome.runs]
+        print(f"{example.name:36}", *cells, f"{ratio:6.2f}", "DIFFERENT" if is_wrong else "", flush=True)
+    for kind, chosen in (("that either solver finished", ratios), ("optima that both proved", optimising_ratios)):
+        if chosen:
+            print(f"{len(chosen)} {kind}: {statistics.geometric_mean(chosen):.2f}, worst {max(chosen):.2f}")
     print(f"{wrong} different answers; a ? marks one that the time limit cut short")
     return 1 if wrong else 0
 
