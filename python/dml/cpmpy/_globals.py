@@ -1,14 +1,18 @@
 """CPMpy's global constraints as records. Each rule gives the parts that hold together when the constraint does."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
+from cpmpy.expressions.globalconstraints import NoOverlap
 from cpmpy.expressions.utils import STAR, get_bounds
 
 from ._terms import Terms
 
 Rule = Callable[[Terms, Any], list[int]]
+
+# Whether a task of no duration may lie inside another one. CPMpy's versions differ on that.
+_INSTANTS_MAY_OVERLAP = NoOverlap([0, 1], [2, 0]).value()
 
 
 def _on_all(operation: str) -> Rule:
@@ -145,9 +149,20 @@ def _optional_cumulative(terms: Terms, constraint: Any) -> list[int]:
     return _resource(terms, times, demands, capacity, presences)
 
 
-def _optional_no_overlap(terms: Terms, constraint: Any) -> list[int]:
-    *times, presences = constraint.args
-    return _resource(terms, times, None, 1, presences)
+def _no_overlap(terms: Terms, times: Sequence[Sequence[Any]], presences: Sequence[Any] | None) -> list[int]:
+    parts = _resource(terms, times, None, 1, presences)
+    instants = [task for task, duration in enumerate(times[1]) if get_bounds(duration)[0] <= 0]
+    if _INSTANTS_MAY_OVERLAP or not instants:
+        return parts
+    records, starts = terms.records, terms.terms(times[0])
+    ends = [records.add("Sum", *pair) for pair in zip(starts, terms.terms(times[1]), strict=True)]
+    present = terms.terms([True] * len(starts) if presences is None else presences)
+    for one, other in product(instants, range(len(starts))):
+        if one != other:
+            orders = records.add("AtMost", ends[one], starts[other]), records.add("AtMost", ends[other], starts[one])
+            both = records.add("All", present[one], present[other])
+            parts.append(terms.implication(both, records.add("Any", *orders)))
+    return parts
 
 
 CONSTRAINTS: dict[str, Rule] = {
@@ -174,6 +189,6 @@ CONSTRAINTS: dict[str, Rule] = {
     "gcc": _cardinality,
     "cumulative": _cumulative,
     "cumulative_optional": _optional_cumulative,
-    "no_overlap": lambda terms, constraint: _resource(terms, constraint.args, None, 1, None),
-    "no_overlap_optional": _optional_no_overlap,
+    "no_overlap": lambda terms, constraint: _no_overlap(terms, constraint.args, None),
+    "no_overlap_optional": lambda terms, constraint: _no_overlap(terms, constraint.args[:-1], constraint.args[-1]),
 }

@@ -268,6 +268,6 @@ class CPM_dml(SolverInterface):
     def _conclude(self, status: ExitStatus, began: float, values: Values | None, cost: int | None) -> None:
         self.cpm_status = SolverStatus(self.name)
         self.cpm_status.exitstatus = status
-        self.cpm_status.solve_time = time.perf_counter() - began
+        self.cpm_status.runtime = self.cpm_status.solve_time = time.perf_counter() - began
         self.bound, self.statistics, self._refutation = None, {}, None
         self._assign(values, cost)
