@@ -4,7 +4,7 @@
 
 CPMPY is a checkout of CPMpy/cpmpy, and this Python needs the package dml-lang. Each example runs until it first hands
 a model to a solver. Both solvers then take that model untuned, in turns, and the time covers handing over and solving.
-One that needs the network or a missing package is left out; matplotlib, plotly and networkx let more of them run.
+One that needs the network or a missing package is left out; matplotlib, plotly, networkx and scipy let more run.
 """
 
 import argparse
