@@ -1,7 +1,7 @@
 //! What the records so far have become, and reading one as an operand.
 
 use dml_fd::expr::{Comparison, Expr, Exprs};
-use dml_fd::globals::{Automaton, Constants, Global, Tuples};
+use dml_fd::globals::{Automaton, Constants, Tuples};
 use dml_fd::{Constraint, Halt, Reify, Store, Var};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -77,7 +77,7 @@ impl<'a> Builder<'a> {
             Node::Constraint(constraint) => {
                 let constraint = Constraint::clone(constraint);
                 let holds = self.store.new_helper(0, 1)?;
-                self.store.post(tied(constraint, Reify::Iff(holds.into())))?;
+                self.store.post(constraint.tied(Reify::Iff(holds.into())))?;
                 let truth = self.exprs.var(holds);
                 self.nodes[record as usize] = Node::Truth(truth);
                 Ok(truth)
@@ -99,16 +99,5 @@ impl<'a> Builder<'a> {
     pub fn var(&mut self, record: i64) -> Built<Var> {
         let expr = self.integer(record)?;
         Ok(self.exprs.to_var(self.store, expr)?)
-    }
-}
-
-pub(crate) fn tied(constraint: Constraint, tie: Reify) -> Constraint {
-    match (constraint, tie) {
-        (Constraint::Member { var, set, .. }, reify) => Constraint::Member { var, set, reify },
-        (Constraint::Xor { mut lits }, Reify::Iff(holds)) => {
-            lits.push(!holds);
-            Constraint::Xor { lits }
-        }
-        (constraint, _) => Global::reify(constraint, tie),
     }
 }

@@ -1,6 +1,6 @@
 //! Posting a model: its variables, its records and its branchers.
 
-use crate::builder::{Builder, Built, Node, Prepared, Refusal, tied};
+use crate::builder::{Builder, Built, Node, Prepared, Refusal};
 use crate::{IS_BOOLEAN, IS_DECISION, Operation};
 use dml_fd::expr::Exprs;
 use dml_fd::{
@@ -134,7 +134,7 @@ impl<'a> Builder<'a> {
         if let Node::Constraint(constraint) = self.node(record)? {
             let constraint = Constraint::clone(constraint);
             let enforcer = Lit::from(self.exprs.to_var(self.store, condition)?);
-            return Ok(self.store.post(tied(constraint, Reify::If(enforcer)))?);
+            return Ok(self.store.post(constraint.tied(Reify::If(enforcer)))?);
         }
         let excuse = self.exprs.not(condition);
         let truth = self.truth(record)?;

@@ -16,8 +16,7 @@ pub use restarts::{OnRealRestart, OnRestart};
 use crate::Error;
 use crate::model::{Call, Model, Operand, Term, Tie};
 use arguments::{Arguments, Prepared};
-use dml_fd::globals::Global;
-use dml_fd::{Constraint, Halt, IntSet, Lit, Outcome, Reify, Relation, Store, Var};
+use dml_fd::{Constraint, Halt, IntSet, Lit, Outcome, Reify, Store, Var};
 use dml_model::{MixedSum, Reals};
 use floats::RealBuilder;
 
@@ -146,30 +145,11 @@ impl Builder<'_> {
         let mut arguments = Arguments { builder: self, operands, strength: call.strength, tie };
         let (constraint, reify) = ((predicate.build)(&mut arguments)?, arguments.tie);
         let constraint = logic::recognise(self.store, &constraint).unwrap_or(constraint);
-        Ok(self.store.post(tied(constraint, reify))?)
+        Ok(self.store.post(constraint.tied(reify))?)
     }
 }
 
 /// The constraint that always holds.
 fn nothing() -> Constraint {
     Constraint::And { lits: Vec::new(), reify: Reify::Always }
-}
-
-fn tied(mut constraint: Constraint, tie: Reify) -> Constraint {
-    match (&mut constraint, tie) {
-        (_, Reify::Always) => {}
-        (
-            Constraint::Linear { reify, .. }
-            | Constraint::Member { reify, .. }
-            | Constraint::Or { reify, .. }
-            | Constraint::And { reify, .. },
-            _,
-        ) if *reify == Reify::Always => *reify = tie,
-        (&mut Constraint::Equal(x, y), _) => {
-            return Constraint::linear_if(vec![(1, x), (-1, y)], Relation::Eq, 0, tie);
-        }
-        (Constraint::Xor { lits }, Reify::Iff(lit)) => lits.push(!lit),
-        _ => return Global::reify(constraint, tie),
-    }
-    constraint
 }

@@ -1,7 +1,7 @@
 //! Constraints on sets, as constraints on the Booleans that say which values they hold.
 
 use super::arguments::Arguments;
-use super::{Built, ranks, tied};
+use super::{Built, ranks};
 use crate::model::{Operand, Term};
 use dml_fd::globals::Global;
 use dml_fd::{Constraint, Halt, INFINITY, IntSet, Lit, Reify, Relation, Var};
@@ -73,7 +73,7 @@ impl Arguments<'_, '_> {
             _ => {}
         }
         let lit = self.helper(1)?.into();
-        self.post(tied(constraint, Reify::Iff(lit))).map(|()| lit)
+        self.post(Constraint::tied(constraint, Reify::Iff(lit))).map(|()| lit)
     }
 
     /// A constraint that says what all the parts do.

@@ -137,6 +137,26 @@ pub enum Constraint {
 }
 
 impl Constraint {
+    /// Ties it to a literal, in its own reified form where it has one.
+    pub fn tied(mut self, tie: Reify) -> Constraint {
+        match (&mut self, tie) {
+            (_, Reify::Always) => {}
+            (
+                Constraint::Linear { reify, .. }
+                | Constraint::Member { reify, .. }
+                | Constraint::Or { reify, .. }
+                | Constraint::And { reify, .. },
+                _,
+            ) if *reify == Reify::Always => *reify = tie,
+            (&mut Constraint::Equal(x, y), _) => {
+                return Constraint::linear_if(vec![(1, x), (-1, y)], Relation::Eq, 0, tie);
+            }
+            (Constraint::Xor { lits }, Reify::Iff(lit)) => lits.push(!lit),
+            _ => return Global::reify(self, tie),
+        }
+        self
+    }
+
     /// A linear constraint that always holds, at the default strength.
     pub fn linear(terms: Vec<(i64, Var)>, relation: Relation, rhs: i64) -> Constraint {
         Constraint::linear_if(terms, relation, rhs, Reify::Always)
