@@ -8,9 +8,6 @@ use dml::{Constructors, Error, Fault, Runtime};
 use dml_vm::{Config, Machine, Outcome, Output, Stop, Value, con};
 use std::io;
 
-/// `Fault::Uncaught` shows so many bytes of an exception.
-const SHOWN_OF_EXCEPTION: usize = 2000;
-
 pub enum Job {
     Load { name: String, source: Vec<u8> },
     Evaluate(String),
@@ -139,7 +136,7 @@ impl Relay {
             Reply::Failure(message) => {
                 let stop = vm.exception(con::FAIL, &message);
                 if let Stop::Raise(exception) = stop {
-                    let _ = self.events.send(Event::Raised(vm.show_within(exception, SHOWN_OF_EXCEPTION)));
+                    let _ = self.events.send(Event::Raised(vm.show_within(exception, Fault::SHOWN_BYTES)));
                 }
                 Err(stop)
             }

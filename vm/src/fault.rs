@@ -21,6 +21,11 @@ pub enum Fault {
     Output(std::io::Error),
 }
 
+impl Fault {
+    /// `Uncaught` shows about so much of its exception.
+    pub const SHOWN_BYTES: usize = 2000;
+}
+
 /// A place in a function. In a trace, the innermost comes first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {

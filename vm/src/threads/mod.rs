@@ -218,7 +218,7 @@ impl Threads {
             return self.limits.fault();
         }
         let trace = self.trace.iter().flat_map(|&address| self.program.frames_at(address)).collect();
-        Fault::Uncaught { exception: self.show_within(exception, 2000), trace }
+        Fault::Uncaught { exception: self.show_within(exception, Fault::SHOWN_BYTES), trace }
     }
 
     /// Where failure raises `Unify`, starts recording so that the store can be left as it was.
