@@ -151,8 +151,10 @@ def _optional_cumulative(terms: Terms, constraint: Any) -> list[int]:
 
 def _no_overlap(terms: Terms, times: Sequence[Sequence[Any]], presences: Sequence[Any] | None) -> list[int]:
     parts = _resource(terms, times, None, 1, presences)
+    if _INSTANTS_MAY_OVERLAP:
+        return parts
     instants = [task for task, duration in enumerate(times[1]) if get_bounds(duration)[0] <= 0]
-    if _INSTANTS_MAY_OVERLAP or not instants:
+    if not instants:
         return parts
     records, starts = terms.records, terms.terms(times[0])
     ends = [records.add("Sum", *pair) for pair in zip(starts, terms.terms(times[1]), strict=True)]

@@ -1,7 +1,7 @@
 """The native model: all that a solver has been told, as data for the DML structure `Packed`."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -96,15 +96,11 @@ class PackedModel:
     def mark(self, expression: Expression) -> _values.Tagged:
         return _values.Tagged("PackedVariable", self.place(expression))
 
-    def pins(self, pairs: Iterable[tuple[Expression, int]]) -> list[Pin]:
-        """Says that each expression has its value."""
-
-        def pin(expression: Expression, value: int) -> Pin:
-            if isinstance(expression, NegBoolView):
-                return pin(expression._bv, not value)
-            return self.place(expression), bool(value) if expression.is_bool() else value
-
-        return [pin(*pair) for pair in pairs]
+    def pin(self, expression: Expression, value: int) -> Pin:
+        """Says that the expression has the value."""
+        if isinstance(expression, NegBoolView):
+            return self.pin(expression._bv, not value)
+        return self.place(expression), bool(value) if expression.is_bool() else value
 
     def key(self) -> int:
         """A number that changes when the model may have. DML code can give another model on each run."""

@@ -35,8 +35,7 @@ class Search:
         answer: dict[str, Any] | None = self._call("PackedSolver.solve", request)
         if answer is not None:
             return answer
-        status = "Unknown" if self._heard is None else "Feasible"
-        return {"status": status, "values": self._heard, "cost": None, "bound": None, "core": None, "statistics": {}}
+        return {"status": "Feasible", "values": self._heard, "cost": None, "bound": None, "statistics": {}}
 
     def all(self, request: dict[str, object], most: int | None, cost: int | None) -> dict[str, Any]:
         """What `PackedSolver.all` gives."""

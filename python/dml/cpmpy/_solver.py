@@ -229,7 +229,7 @@ class CPM_dml(SolverInterface):
             literal = BoolVal(assumption) if is_bool(assumption) else assumption
             if not (is_boolexpr(literal) and isinstance(literal, _NumVarImpl | BoolVal)):
                 raise UnsupportedError(f"an assumption must be a Boolean variable or its negation, not {assumption}")
-            assumed[self._model.pins([(literal, True)])[0]] = assumption
+            assumed[self._model.pin(literal, True)] = assumption
         return assumed
 
     def _request(self, options: Options, assumed: Iterable[Pin]) -> dict[str, object]:
@@ -243,7 +243,7 @@ class CPM_dml(SolverInterface):
         engines = []
         if options.engine is not None:
             engines.append((_values.Expression(options.engine), replaced(options.engine_data, self.solver_var)))
-        hints = model.pins(hint for hint in self._hints if isinstance(hint[0], _NumVarImpl))
+        hints = [model.pin(variable, value) for variable, value in self._hints if isinstance(variable, _NumVarImpl)]
         return options.data() | {
             "model": model.data(None if objective is None else objective.cost),
             "key": model.key(),
